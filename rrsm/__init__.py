@@ -1,0 +1,65 @@
+"""Reduced-rank spatial multinomial models. Start with `rrsm.fit`."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .criteria import Criterion
+    from .errors import ConvergenceWarning, InputError, Notice
+    from .fitting import fit
+    from .io.store import load
+    from .knots import grid_knots, random_knots, spread_knots
+    from .priors import Priors
+    from .result import Fit
+    from .selection import Selection, select_rank
+    from .simulation import Simulation, simulate
+
+# Imported on first use, so that `rrsm --help` and worker processes start quickly.
+_HOMES = {
+    "ConvergenceWarning": "errors",
+    "Criterion": "criteria",
+    "Fit": "result",
+    "InputError": "errors",
+    "Notice": "errors",
+    "Priors": "priors",
+    "Selection": "selection",
+    "Simulation": "simulation",
+    "fit": "fitting",
+    "grid_knots": "knots",
+    "load": "io.store",
+    "random_knots": "knots",
+    "select_rank": "selection",
+    "simulate": "simulation",
+    "spread_knots": "knots",
+}
+__all__ = [
+    "ConvergenceWarning",
+    "Criterion",
+    "Fit",
+    "InputError",
+    "Notice",
+    "Priors",
+    "Selection",
+    "Simulation",
+    "fit",
+    "grid_knots",
+    "load",
+    "random_knots",
+    "select_rank",
+    "simulate",
+    "spread_knots",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rrsm' has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

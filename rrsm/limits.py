@@ -1,0 +1,66 @@
+"""The largest jobs that rrsm takes on, so that an impossible one fails at once."""
+
+from __future__ import annotations
+
+import os
+
+from .errors import InputError, whole_number
+
+MAX_SITES = 200_000
+MAX_CLASSES = 200
+MAX_KNOTS = 5_000
+MAX_CELLS = 10_000_000
+
+
+def check_fit(*, sites: int, classes: int, knots: int, rank: int, draws: int, workers: int) -> None:
+    """`draws` counts those of all chains."""
+    check_classes(classes, sites)
+    stored = 2 * draws * (sites + (knots + classes) * rank)
+    working = workers * (1.3 * sites * knots + 4 * knots**2 + 8 * sites * classes)
+    need = 8 * (stored + working)
+    for what, count, limit, mend in (
+        ("sites", sites, MAX_SITES, "fit a sample of them, or pool them into counts"),
+        ("knots", knots, MAX_KNOTS, "use fewer knots"),
+    ):
+        if count > limit:
+            raise InputError(_too_many(what, count, limit, need, mend))
+    _check_memory(need, "use fewer draws, knots, sites or cores")
+
+
+def check_classes(classes: int, sites: int) -> None:
+    if classes > MAX_CLASSES:
+        need = 64 * classes * (sites + 4000)  # work space, and the default number of draws
+        raise InputError(_too_many("classes", classes, MAX_CLASSES, need, "merge the rare ones"))
+
+
+def check_grid(cells: float, bands: int) -> None:
+    need = 8 * cells * (4 + 3 * bands)
+    if cells > MAX_CELLS:
+        raise InputError(_too_many("grid cells", cells, MAX_CELLS, need, "use larger cells"))
+    _check_memory(need, "use larger cells")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checked_cores(cores: int | None) -> int:
+    return available_cores() if cores is None else whole_number("cores", cores, 1)
+
+
+def _too_many(what: str, count: float, limit: int, need: float, mend: str) -> str:
+    return (
+        f"There are {count:,.0f} {what}, past the limit of {limit:,}. The job would need about "
+        f"{need / 1e9:,.2f} GB of memory; {mend}."
+    )
+
+
+def _check_memory(need: float, mend: str) -> None:
+    if not hasattr(os, "sysconf"):
+        return
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if need > memory:
+        raise InputError(
+            f"The job would need about {need / 1e9:,.1f} GB of memory, and this machine has "
+            f"{memory / 1e9:,.1f} GB; {mend}."
+        )

@@ -1,0 +1,15 @@
+"""Progress bars, on standard error."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(title: str, total: int, show: bool | None, *, initial: int = 0) -> Any:
+    """With `show` None, the bar appears on a terminal or in Jupyter, and not in a log."""
+    if show is None:
+        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(desc=title, total=total, initial=initial, disable=not show, smoothing=0.05)

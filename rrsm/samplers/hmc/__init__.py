@@ -1,0 +1,1 @@
+"""The fast exact sampler. Start reading at `sampler`."""

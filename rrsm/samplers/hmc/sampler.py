@@ -1,0 +1,215 @@
+"""Explore a cheap surrogate of the posterior, then accept or reject with the exact one.
+
+The exploration is reversible for the surrogate, and the two densities share their prior. So a
+Metropolis-Hastings test on the ratio of their likelihoods makes the chain exact, however rough
+the surrogate: its errors cost only acceptance.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ...basis import Array, correlation, lower_cholesky
+from ...knots import coarse_to_fine
+from ...model import Model, Parameters, free_loadings
+from ..base import Draw
+from .dynamics import Point, Scales, evaluate
+from .field import LEVELS, sparse_field
+from .loadings import triangularise
+from .moves import Move, flip, trajectory
+from .surrogate import Surrogate, blocks, build_surrogate
+from .tuning import SHORTEST, fisher_scales, slow_coordinates, trajectory_length
+
+MOVES = 2  # for each exact test, which costs about as much as one of them
+MAX_STEPS = 400
+TARGET_ACCEPTANCE = 0.85
+WARMUP_FLIP_EFFORT = 0.4
+RETUNE_AT = (0.03, 0.1, 0.3, 0.6)  # shares of the warm-up
+ERROR_SAMPLES = 10
+
+
+@dataclass(frozen=True)
+class HmcState:
+    position: Array
+    centre_scale: Array
+    loadings_scale: Array
+    rest_scale: Array
+    pattern_range: float
+    """The range at which the field's neighbours were chosen."""
+    level: int = 0
+    """The field's accuracy: an index into `LEVELS`."""
+    step_size: float = 0.05
+    length: float = SHORTEST
+    flip_acceptance: float = 0.0
+    flip_cost: float = 3.0
+    """In trajectories. Both are running means over warm-up."""
+    trace: Array = field(default_factory=lambda: np.empty(0))
+    """The slow coordinates since the last retuning, flattened."""
+    errors: Array = field(default_factory=lambda: np.empty(0))
+    """The surrogate's errors in the steps just before a retuning."""
+
+    @property
+    def scales(self) -> Scales:
+        return Scales(self.centre_scale, self.loadings_scale, self.rest_scale)
+
+    @property
+    def steps(self) -> int:
+        return min(MAX_STEPS, math.ceil(self.length / self.step_size))
+
+    @property
+    def flip_effort(self) -> float:
+        """The share of the time that goes to flips. They pay only if there is another mode."""
+        return float(np.clip(20 * self.flip_acceptance, 0.1, 0.5))
+
+
+class Assessed(NamedTuple):
+    """A point of the surrogate, with the exact model's view of it."""
+
+    point: Point
+    parameters: Parameters
+    log_likelihood: Array
+
+    @property
+    def error(self) -> float:
+        """The exact log density less the surrogate's."""
+        return float(self.log_likelihood.sum()) - self.point.log_likelihood
+
+
+class HmcSampler:
+    state_type: type = HmcState
+
+    def __init__(self, model: Model) -> None:
+        order = coarse_to_fine(model.knots, len(model.knots))
+        self.model = replace(model, knots=model.knots[order])
+        self._given_order = np.argsort(order)
+        self._surrogate: tuple[tuple[float, int], Surrogate] | None = None
+        self._current: tuple[HmcState, Assessed] | None = None
+
+    def surrogate(self, pattern_range: float, level: int) -> Surrogate:
+        key = pattern_range, level
+        if self._surrogate is None or self._surrogate[0] != key:
+            self._surrogate = key, build_surrogate(self.model, sparse_field(self.model, *key))
+        return self._surrogate[1]
+
+    def start(self, rng: np.random.Generator) -> HmcState:
+        model = self.model
+        shape, rate = model.priors.range_prior
+        free = free_loadings(model.logit_count, model.rank)
+        spread = 0.3 * min(1.0, model.priors.gamma_sd)
+        gamma = np.eye(*free.shape) + free * rng.normal(0, spread, free.shape)
+        omega = (model.priors.omega[0] + len(free) / 2) / model.priors.omega[1]
+        position = np.r_[
+            model.empirical_logits(),
+            gamma.ravel() / math.sqrt(omega),
+            math.log(shape / rate) + rng.normal(0, min(0.5, shape**-0.5)),
+            rng.normal(0, 0.5, len(model.knots) * model.rank),
+        ]
+        scales = fisher_scales(rng, model, self.surrogate(shape / rate, 0), position)
+        return HmcState(position, *scales, pattern_range=shape / rate)
+
+    def step(self, rng: np.random.Generator, state: HmcState) -> tuple[HmcState, Draw]:
+        if self._current is not None and self._current[0] is state:
+            current = self._current[1]
+        else:
+            current = self.assess(self._evaluate(state))
+        started = perf_counter()
+        moves = [self._move(rng, state, current.point, state.flip_effort)]
+        while len(moves) < MOVES:
+            moves.append(self._move(rng, state, moves[-1].point, state.flip_effort))
+        tested = perf_counter()
+        proposed = current if moves[-1].point is current.point else self.assess(moves[-1].point)
+        accepted = -rng.exponential() < proposed.error - current.error
+        if accepted:
+            state, current = replace(state, position=proposed.point.position), proposed
+        self._current = state, current
+        stats = {
+            "accept_trajectory": _mean([move.acceptance for move in moves if not move.is_flip]),
+            "accept_flip": _mean([move.acceptance for move in moves if move.is_flip]),
+            "accept_exact": float(accepted),
+            "seconds_trajectory": tested - started,
+            "seconds_exact": perf_counter() - tested,
+            "diverging": any(move.diverged for move in moves),
+            "n_steps": sum(move.steps for move in moves),
+            "step_size": state.step_size,
+        }
+        return state, Draw(current.parameters, current.log_likelihood, stats)
+
+    def assess(self, point: Point) -> Assessed:
+        """Translate to the paper's parameters, and compute their likelihood in float64."""
+        model = self.model
+        at = blocks(point.position, model.logit_count, model.rank)
+        phi = math.exp(at.rest[0])
+        triangle, rotation = triangularise(at.loadings)
+        scale = np.diag(triangle)
+        factor = lower_cholesky(correlation(model.knot_distances, phi), overwrite=True)
+        white = at.white @ rotation.T * scale
+        w = solve_triangular(factor, white, lower=True, trans="T", check_finite=False)
+        parameters = Parameters(point.mu, triangle / scale, scale**-2, phi, w)
+        log_likelihood = model.log_likelihood(parameters.logits(model.site_distances))
+        return Assessed(point, replace(parameters, w=w[self._given_order]), log_likelihood)
+
+    def warm_up(
+        self, rng: np.random.Generator, state: HmcState, iteration: int, warmup: int
+    ) -> HmcState:
+        """One move on the surrogate alone, and what it teaches."""
+        retunes = [int(share * warmup) for share in RETUNE_AT]
+        flip_effort = WARMUP_FLIP_EFFORT if iteration > retunes[1] else 0.0
+        move = self._move(rng, state, self._evaluate(state), flip_effort)
+        position = move.point.position
+        if not move.is_flip:
+            # The step size moves freely until the last retuning, and then settles.
+            gain = min(0.7, 3 / max(1, iteration - retunes[-1]))
+            change = gain * (move.acceptance - TARGET_ACCEPTANCE)
+            state = replace(state, step_size=min(1.0, state.step_size * math.exp(change)))
+        else:
+            state = replace(
+                state,
+                flip_acceptance=0.9 * state.flip_acceptance + 0.1 * move.acceptance,
+                flip_cost=0.8 * state.flip_cost + 0.2 * move.steps / state.steps,
+            )
+        trace = np.r_[state.trace, slow_coordinates(self.model, state.scales, position)]
+        state = replace(state, position=position, trace=trace)
+        if any(0 <= retune - iteration < ERROR_SAMPLES for retune in retunes[2:]):
+            state = replace(state, errors=np.r_[state.errors, self.assess(move.point).error])
+        if iteration in retunes or iteration == warmup - 1:
+            length = trajectory_length(state.trace.reshape(-1, 2))
+            state = replace(state, length=length, trace=np.empty(0))
+        return self._retune(rng, state) if iteration in retunes else state
+
+    def _retune(self, rng: np.random.Generator, state: HmcState) -> HmcState:
+        level, pattern_range = state.level, state.pattern_range
+        if len(state.errors) > 2:
+            error = state.errors.std(ddof=1)
+            # The error falls about in step with the smallest weight that the field keeps.
+            while error > LEVELS[level].tolerated_error:
+                error *= LEVELS[level + 1].smallest_weight / LEVELS[level].smallest_weight
+                level += 1
+        phi = math.exp(blocks(state.position, self.model.logit_count, self.model.rank).rest[0])
+        if level > state.level or phi > 2 * pattern_range:
+            pattern_range = max(phi, pattern_range)
+        surrogate = self.surrogate(pattern_range, level)
+        scales = fisher_scales(rng, self.model, surrogate, state.position)
+        learnt = state.step_size, state.length, state.flip_acceptance, state.flip_cost
+        return HmcState(state.position, *scales, pattern_range, level, *learnt)
+
+    def _evaluate(self, state: HmcState) -> Point:
+        return evaluate(self.surrogate(state.pattern_range, state.level), state.position)
+
+    def _move(
+        self, rng: np.random.Generator, state: HmcState, point: Point, flip_effort: float
+    ) -> Move:
+        """A random choice between reversible moves is reversible, and so is repeating it."""
+        surrogate = self.surrogate(state.pattern_range, state.level)
+        flip_share = flip_effort / (flip_effort + (1 - flip_effort) * state.flip_cost)
+        kind = flip if rng.random() < flip_share else trajectory
+        return kind(rng, surrogate, state.scales, point, state.step_size, state.steps)
+
+
+def _mean(values: list[float]) -> float:
+    return sum(values) / len(values) if values else math.nan

@@ -1,0 +1,179 @@
+"""Runs chains, side by side where there are cores, and collects their draws.
+
+A chain advances in short stretches, each a function of its state and its generator's state alone.
+So the draws do not depend on the number of cores, nor on where a run was stopped and resumed.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import closing
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..basis import Array
+from ..model import Model, Parameters, log_multinomial_coefficient
+from ..progress import progress_bar
+from . import make_sampler
+from .base import Draw, Sampler
+
+STRETCH_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """Where a chain stands: all that is needed to go on from there."""
+
+    generator: dict[str, Any]
+    """The state of its random number generator."""
+    iteration: int = 0
+    """Steps taken, warm-up included."""
+    state: dict[str, Any] = field(default_factory=dict)
+    """The fields of the sampler's state."""
+
+
+Stretch = dict[str, Array]
+"""Consecutive draws: the parameters, `log_likelihood` and the sampler's statistics, by name."""
+
+
+@dataclass
+class Chain:
+    cursor: Cursor
+    stretches: list[Stretch] = field(default_factory=list)
+
+    def draws(self) -> Stretch:
+        """All its draws so far. Empty during warm-up."""
+        if len(self.stretches) > 1:
+            names = self.stretches[0]
+            self.stretches = [{n: np.concatenate([s[n] for s in self.stretches]) for n in names}]
+        return self.stretches[0] if self.stretches else {}
+
+
+def new_chains(seed: int, count: int) -> list[Chain]:
+    seeds = np.random.SeedSequence(seed).spawn(count)
+    return [Chain(Cursor(dict(np.random.PCG64(child).state))) for child in seeds]
+
+
+def run_chains(
+    model: Model,
+    sampler: str,
+    chains: list[Chain],
+    *,
+    warmup: int,
+    draws: int,
+    cores: int,
+    progress: bool | None = None,
+    on_stretch: Callable[[], None] | None = None,
+) -> None:
+    """Advance `chains`, in place, until each has `draws` draws."""
+    total = warmup + draws
+    waiting = deque(chain for chain in chains if chain.cursor.iteration < total)
+    done = sum(chain.cursor.iteration for chain in chains)
+    schedule = _in_workers if min(cores, len(waiting)) > 1 else _in_this_process
+    with (
+        progress_bar("Sampling", total * len(chains), progress, initial=done) as bar,
+        closing(schedule(model, sampler, waiting, warmup, total, cores)) as results,  # type: ignore[type-var]
+    ):
+        for chain, (cursor, stretch) in results:
+            bar.update(cursor.iteration - chain.cursor.iteration)
+            chain.stretches, chain.cursor = chain.stretches + [stretch] * bool(stretch), cursor
+            if cursor.iteration < total:
+                waiting.appendleft(chain)
+            if on_stretch:
+                on_stretch()
+
+
+def advance(sampler: Sampler, cursor: Cursor, warmup: int, total: int) -> tuple[Cursor, Stretch]:
+    """Take steps for about a second, or until `total` have been taken."""
+    rng = np.random.Generator(np.random.PCG64())
+    rng.bit_generator.state = cursor.generator
+    deadline = time.perf_counter() + STRETCH_SECONDS
+    state = sampler.state_type(**cursor.state) if cursor.state else sampler.start(rng)
+    rows, constant = [], log_multinomial_coefficient(sampler.model.counts)
+    for iteration in range(cursor.iteration, total):
+        if iteration < warmup:
+            state = sampler.warm_up(rng, state, iteration, warmup)
+        else:
+            state, draw = sampler.step(rng, state)
+            rows.append(_row(draw, constant))
+        if time.perf_counter() > deadline:
+            break
+    stretch = {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
+    values = {item.name: getattr(state, item.name) for item in fields(state)}
+    return Cursor(dict(rng.bit_generator.state), iteration + 1, values), stretch
+
+
+def _row(draw: Draw, constant: Array) -> dict[str, Any]:
+    parameters = {item.name: getattr(draw.parameters, item.name) for item in fields(Parameters)}
+    return {**parameters, "log_likelihood": draw.log_likelihood + constant, **draw.stats}
+
+
+Results = Iterator[tuple[Chain, tuple[Cursor, Stretch]]]
+
+
+def _in_this_process(
+    model: Model, name: str, waiting: deque[Chain], warmup: int, total: int, cores: int
+) -> Results:
+    sampler = make_sampler(name, replace(model))  # a copy, whose cached distances die with it
+    with threadpool_limits(1):
+        while waiting:
+            chain = waiting.popleft()
+            yield chain, advance(sampler, chain.cursor, warmup, total)
+
+
+def _in_workers(
+    model: Model, name: str, waiting: deque[Chain], warmup: int, total: int, cores: int
+) -> Results:
+    # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` in the user's script.
+    from loky import ProcessPoolExecutor
+
+    arguments = (name, replace(model), os.getpid())
+    # A pool for each worker keeps a chain on the worker that holds its caches.
+    idle = [
+        ProcessPoolExecutor(1, initializer=_start_worker, initargs=arguments)
+        for _ in range(min(cores, len(waiting)))
+    ]
+    pools, running = list(idle), {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                chain, pool = waiting.popleft(), idle.pop()
+                running[pool.submit(_advance_in_worker, chain.cursor, warmup, total)] = chain, pool
+            future = wait(running, return_when=FIRST_COMPLETED).done.pop()
+            chain, pool = running.pop(future)
+            idle.append(pool)
+            yield chain, future.result()
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+
+
+_worker_sampler: Sampler
+
+
+def _start_worker(name: str, model: Model, parent: int) -> None:
+    global _worker_sampler
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    _worker_sampler = make_sampler(name, model)
+    threadpool_limits(1)
+
+
+def _exit_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so they watch for it."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def _advance_in_worker(cursor: Cursor, warmup: int, total: int) -> tuple[Cursor, Stretch]:
+    return advance(_worker_sampler, cursor, warmup, total)
