@@ -1,0 +1,88 @@
+# Validates the settings' values once a profile and the user's changes are applied.
+# A key that settings.yaml lacks is refused before this, so none is required or forbidden here.
+$schema: "https://json-schema.org/draft/2020-12/schema"
+$defs:
+  natural: {type: integer, minimum: 0}
+  count: {type: integer, minimum: 1}
+  draws: {type: integer, minimum: 16}
+  positive: {type: number, exclusiveMinimum: 0}
+  counts: {type: array, items: {$ref: "#/$defs/count"}, minItems: 1, uniqueItems: true}
+  shape_rate: {type: array, items: {$ref: "#/$defs/positive"}, minItems: 2, maxItems: 2}
+  priors:
+    properties:
+      mu_sd: {$ref: "#/$defs/positive"}
+      gamma_sd: {$ref: "#/$defs/positive"}
+      omega: {$ref: "#/$defs/shape_rate"}
+      phi: {$ref: "#/$defs/shape_rate"}
+  sampling:
+    properties:
+      sampler: {enum: [hmc, laplace-mh, nested-laplace]}
+      chains: {$ref: "#/$defs/count"}
+      warmup: {$ref: "#/$defs/natural"}
+      draws: {$ref: "#/$defs/draws"}
+      extensions: {$ref: "#/$defs/natural"}
+properties:
+  seed: {$ref: "#/$defs/natural"}
+  label: {type: string}
+  design:
+    properties:
+      grid_side: {type: integer, minimum: 4}
+      test_sites: {$ref: "#/$defs/count"}
+      classes: {type: integer, minimum: 2}
+      rank: {$ref: "#/$defs/count"}
+      knots: {$ref: "#/$defs/count"}
+      range: {$ref: "#/$defs/positive"}
+      priors: {$ref: "#/$defs/priors"}
+  simulation:
+    properties:
+      datasets: {type: integer, minimum: 2}
+      ranks: {$ref: "#/$defs/counts"}
+      batch: {$ref: "#/$defs/count"}
+      test_draws: {$ref: "#/$defs/count"}
+      sampling: {$ref: "#/$defs/sampling"}
+  precision:
+    properties:
+      omegas: {type: array, items: {$ref: "#/$defs/positive"}, minItems: 2, uniqueItems: true}
+      warmup: {$ref: "#/$defs/natural"}
+      draws: {$ref: "#/$defs/draws"}
+      check: {$ref: "#/$defs/sampling"}
+      knots:
+        properties:
+          counts: {$ref: "#/$defs/counts"}
+          warmup: {$ref: "#/$defs/natural"}
+          draws: {$ref: "#/$defs/draws"}
+  forest:
+    properties:
+      fia_dir: {type: string}
+      fia_ecoregion: {type: string}
+      knots: {$ref: "#/$defs/count"}
+      lowest_rank: {$ref: "#/$defs/count"}
+      highest_rank: {$ref: "#/$defs/count"}
+      priors: {$ref: "#/$defs/priors"}
+      sampling: {$ref: "#/$defs/sampling"}
+      timing:
+        properties:
+          ranks: {$ref: "#/$defs/counts", minItems: 3}
+          cycles: {type: integer, minimum: 2}
+      maps:
+        properties:
+          cell_km: {$ref: "#/$defs/positive"}
+          draws: {$ref: "#/$defs/count"}
+          one_class: {type: string}
+          union: {type: string}
+          occurrence: {type: string}
+          area_km: {$ref: "#/$defs/positive"}
+  calibration:
+    properties:
+      datasets: {type: integer, minimum: 2}
+      batch: {$ref: "#/$defs/count"}
+      sites: {type: integer, minimum: 10}
+      knots: {$ref: "#/$defs/count"}
+      warmup: {$ref: "#/$defs/natural"}
+      thin: {$ref: "#/$defs/count"}
+  agreement:
+    properties:
+      knots: {$ref: "#/$defs/count"}
+      rank: {$ref: "#/$defs/count"}
+      hmc_draws: {$ref: "#/$defs/draws"}
+      laplace_draws: {$ref: "#/$defs/draws"}

@@ -1,0 +1,1 @@
+"""What the workflow's scripts share. The library `rrsm` knows nothing of this."""

@@ -1,0 +1,105 @@
+"""The three sources of forest plots. Coordinates are kilometres in EPSG:5070 (Conus Albers)."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+import rrsm
+from rrsm.basis import Array
+from rrsm.coordinates import transform
+from rrsm.io import public
+
+PUBLIC_FILES = ("se_fia_bio_data.rda", "omernik.rda", "stunitco.rda")
+BLUE_RIDGE = 66  # EPA level III ecoregion
+STAND_IN = {"plots": 2063, "classes": 24, "rank": 6}  # the first two are the paper's
+
+
+class Forest(NamedTuple):
+    coords: Array
+    labels: Any
+    outline: shapely.Geometry
+    states: dict[str, shapely.Geometry]
+    source: dict[str, Any]
+    """`kind` (public, datamart or stand-in), a `title`, and the `checksums` of the files."""
+
+
+def public_plots() -> Forest:
+    """The plots of Doser et al. (2025) in the ecoregion, labelled by species of most biomass."""
+    checksums = {name: public.sha256(public.fetch(name)) for name in PUBLIC_FILES}
+    ecoregions = public.read_r_data("omernik.rda")["omernik"]
+    region = _shape(ecoregions.geometry[ecoregions.US_L3CODE == BLUE_RIDGE].iloc[0])
+    plots = public.read_r_data("se_fia_bio_data.rda")["final.wide.dat"]
+    degrees = np.stack(plots.geometry)
+    inside = shapely.contains_xy(region, *degrees.T)
+    biomass = plots.drop(columns=["pltID", "YEAR", "PLT_CN", "geometry"])[inside]
+    labels = np.where(biomass.max(axis=1) > 0, biomass.idxmax(axis=1).astype(str), "Other")
+    outline = shapely.transform(region, _albers_km)
+    source = {"kind": "public", "title": "Blue Ridge", "checksums": checksums}
+    return Forest(_albers_km(degrees[inside]), labels, outline, _states_near(outline), source)
+
+
+def datamart_plots(folder: str, ecoregion: str) -> Forest:
+    """Plots from the user's DataMart tables, labelled by the paper's rule."""
+    from rrsm.io import fia
+
+    points = fia.read_plots(folder, ecoregion or None)
+    coords = _albers_km(points[["lon", "lat"]].to_numpy())
+    # The tables hold no outline, so the map covers what is near a plot.
+    reach = 1.5 * np.sqrt(shapely.MultiPoint(coords).convex_hull.area / len(coords))
+    outline = shapely.MultiPoint(coords).buffer(2 * reach).buffer(-1.5 * reach).simplify(reach / 20)
+    try:
+        states = _states_near(outline)
+    except public.Unavailable:
+        states = {}
+    checksums = {path.name: public.sha256(path) for path in fia.table_files(Path(folder))}
+    title = f"FIA DataMart, {ecoregion}" if ecoregion else "FIA DataMart"
+    source = {"kind": "datamart", "title": title, "checksums": checksums}
+    return Forest(coords, points["label"].to_numpy(), outline, states, source)
+
+
+def stand_in(seed: int) -> Forest:
+    """Data from the model, on an invented ridge of about the real one's size."""
+    rng = np.random.default_rng(seed)
+    outline = shapely.LineString([(0, 0), (230, 110), (400, 330)]).buffer(42)
+    low, high = np.reshape(outline.bounds, (2, 2))
+    candidates = rng.uniform(low, high, (20 * STAND_IN["plots"], 2))
+    coords = candidates[shapely.contains_xy(outline, *candidates.T)][: STAND_IN["plots"]]
+    truth = rrsm.simulate(
+        coords,
+        classes=STAND_IN["classes"],
+        rank=STAND_IN["rank"],
+        knots=rrsm.random_knots(coords, 500, rng),
+        priors=rrsm.Priors(mu_sd=0.5, gamma_sd=0.4, omega=(8, 4)),
+        phi=30.0,
+        seed=rng,
+    )
+    labels = pd.Series(truth.labels + 1).map("class {:02d}".format).to_numpy()
+    source = {"kind": "stand-in", "title": "Simulated stand-in", "checksums": {}}
+    return Forest(coords, labels, outline, {}, source)
+
+
+def _albers_km(degrees: Array) -> Array:
+    return transform(degrees, "EPSG:4269", "EPSG:5070") / 1000
+
+
+def _shape(geometry: list[Any]) -> shapely.Geometry:
+    """From R's sf: a polygon is a list of rings, and a multipolygon a list of those."""
+    polygons = geometry if isinstance(geometry[0], list) else [geometry]
+    return shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
+
+
+def _states_near(outline: shapely.Geometry) -> dict[str, shapely.Geometry]:
+    counties = public.read_r_data("stunitco.rda")["stunitco"]
+    window = shapely.box(*outline.bounds).buffer(100, join_style="mitre")
+    shapes = [shapely.transform(_shape(each), lambda xy: xy / 1000) for each in counties.geometry]
+    near = counties.assign(area=shapely.make_valid(shapes))[shapely.intersects(window, shapes)]
+    # Growing each county a little closes the slivers between them.
+    return {
+        str(state): shapely.union_all(shapely.buffer(group["area"].to_numpy(), 0.1)).simplify(0.3)
+        for state, group in near.groupby("STATENM")
+    }
