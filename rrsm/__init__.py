@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .criteria import Criterion
     from .errors import ConvergenceWarning, InputError, Notice
     from .fitting import fit
+    from .io.points import read_points
     from .io.store import load
     from .knots import grid_knots, random_knots, spread_knots
     from .priors import Priors
@@ -32,6 +33,7 @@ _HOMES = {
     "grid_knots": "knots",
     "load": "io.store",
     "random_knots": "knots",
+    "read_points": "io.points",
     "select_rank": "selection",
     "simulate": "simulation",
     "spread_knots": "knots",
@@ -49,6 +51,7 @@ __all__ = [
     "grid_knots",
     "load",
     "random_knots",
+    "read_points",
     "select_rank",
     "simulate",
     "spread_knots",
@@ -56,6 +59,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("maps", "plots"):
+        return importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'rrsm' has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -57,6 +57,12 @@ class Frame:
     def plane_crs(self) -> str | None:
         return self.projection or self.crs
 
+    @property
+    def unit(self) -> str:
+        """Of length in the plane. Empty if it is not known."""
+        name = parse_crs(self.plane_crs).axis_info[0].unit_name if self.plane_crs else ""
+        return {"metre": "m", "kilometre": "km"}.get(name, name)
+
     def to_plane(self, coords: ArrayLike, name: str = "coords", *, gaps: bool = False) -> Array:
         points = self._select(coords, name, gaps)
         if self.crs is None or self.projection is None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from . import mcmc_stats
 
@@ -56,6 +57,11 @@ class Convergence:
                 "a longer warm-up, a lower rank or a tighter prior on omega may help."
             )
         return found
+
+
+def monitored_rows(sites: int) -> NDArray[np.intp]:
+    """The sites whose logits are watched: evenly spaced in the order given."""
+    return np.unique(np.linspace(0, sites - 1, MONITORED_SITES).astype(np.intp))
 
 
 def sign_free(posterior: xr.Dataset, logits: xr.DataArray, total: xr.DataArray) -> xr.DataArray:

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
+from .basis import Array
 from .coordinates import Frame
-from .errors import InputError, whole_number
+from .errors import InputError, notify, whole_number
 from .knots import DEFAULT_COUNT, place_knots
 from .model import Model, checked_rank
 from .observations import Label, as_counts, extent
@@ -92,6 +93,7 @@ def fit(
         raise InputError("labels holds fewer than two classes; a fit needs at least two.")
     if extent(sites) == 0:
         raise InputError("coords holds a single place; a spatial fit needs at least two.")
+    _suspect_strays(sites)
     rank = min(DEFAULT_RANK, len(names) - 1) if rank is None else checked_rank(rank, len(names))
 
     if knots is None or isinstance(knots, numbers.Number | str):
@@ -112,3 +114,15 @@ def fit(
     model = Model(sites, counts, placed, rank, (priors or Priors()).scaled_to(extent(sites)))
     started = new_chains(settings.seed, settings.chains)
     return sample(model, names, frame, settings, started, cores, progress, checkpoint)
+
+
+def _suspect_strays(sites: Array) -> None:
+    """One site at (0, 0), or at -9999, would stretch the default prior and the map."""
+    low, high = np.quantile(sites, [0.1, 0.9], axis=0, method="nearest")
+    bulk = (high - low).max()
+    strays = (np.maximum(low - sites, sites - high) > 20 * bulk).any(axis=1)
+    if bulk > 0 and strays.any():
+        notify(
+            f"{strays.sum()} site(s) lie very far from the rest, first in row {strays.argmax()} "
+            "(counted from 0). Check for a typing error, other units, or a code for 'unknown'."
+        )

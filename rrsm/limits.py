@@ -35,13 +35,20 @@ def check_classes(classes: int, sites: int) -> None:
 
 def check_grid(cells: float, bands: int) -> None:
     need = 8 * cells * (4 + 3 * bands)
+    mend, unit = "use larger cells", "(their size is in metres if the fit was given degrees)"
     if cells > MAX_CELLS:
-        raise InputError(_too_many("grid cells", cells, MAX_CELLS, need, "use larger cells"))
-    _check_memory(need, "use larger cells")
+        raise InputError(_too_many("grid cells", cells, MAX_CELLS, need, f"{mend} {unit}"))
+    _check_memory(need, mend)
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def available_threads() -> int:
+    """Schedulers and Snakemake say in OMP_NUM_THREADS how many threads a job may use."""
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(allowed)) if allowed.isdecimal() else available_cores()
 
 
 def checked_cores(cores: int | None) -> int:

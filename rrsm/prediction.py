@@ -38,7 +38,6 @@ class Predictor:
     phi: Array
     w: Array
     cores: int = 1
-    progress: bool | None = False
 
     def logits(self, coords: Array) -> Array:
         """Shape (S, sites, J-1), in one piece."""
@@ -70,7 +69,7 @@ class Predictor:
         with (
             threadpool_limits(1),
             ThreadPoolExecutor(self.cores) as pool,
-            progress_bar("Predicting", len(placed), self.progress) as bar,
+            progress_bar("Predicting", len(placed), None, delay=2) as bar,
         ):
             for start in range(0, len(placed), size):
                 pending.append(pool.submit(work, placed[start : start + size]))

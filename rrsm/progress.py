@@ -8,8 +8,8 @@ from typing import Any
 from tqdm import tqdm
 
 
-def progress_bar(title: str, total: int, show: bool | None, *, initial: int = 0) -> Any:
+def progress_bar(title: str, total: int, show: bool | None, **options: Any) -> Any:
     """With `show` None, the bar appears on a terminal or in Jupyter, and not in a log."""
     if show is None:
         show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    return tqdm(desc=title, total=total, initial=initial, disable=not show, smoothing=0.05)
+    return tqdm(desc=title, total=total, disable=not show, smoothing=0.05, **options)

@@ -156,8 +156,7 @@ class Fit:
     @cached_property
     def monitored(self) -> xr.DataArray:
         """The sign-free quantities on which convergence is judged, by chain, draw and quantity."""
-        last = len(self.model.coords) - 1
-        rows = np.unique(np.linspace(0, last, diagnostics.MONITORED_SITES).astype(int))
+        rows = diagnostics.monitored_rows(len(self.model.coords))
         logits = self._logits(self.model.coords[rows]).assign_coords(site=rows)
         return diagnostics.sign_free(self.posterior, logits, self.log_likelihood.sum("site"))
 
@@ -180,6 +179,13 @@ class Fit:
         """Posterior mean of Gamma diag(omega^-1/2): how each factor moves each class's logit."""
         scaled = (self.posterior.gamma / self.posterior.omega**0.5).mean(("chain", "draw"))
         return pd.DataFrame(scaled.to_pandas())
+
+    def class_table(self) -> pd.DataFrame:
+        """Each class's count, and its posterior mean mu and loadings, which the control lacks."""
+        table = self.loadings().add_prefix("loading ").reindex(class_index(self.classes))
+        table.insert(0, "mu", self.posterior.mu.mean(("chain", "draw")).to_pandas())
+        table.insert(0, "count", self.model.counts.sum(axis=0).astype(int))
+        return table.rename_axis(columns=None)
 
     def extend(
         self,
@@ -221,7 +227,7 @@ class Fit:
             kept = np.linspace(0, total - 1, draws).round().astype(int)
         arrays = (self.posterior[name].values for name in ("mu", "gamma", "phi", "w"))
         mu, gamma, phi, w = (array.reshape(total, *array.shape[2:])[kept] for array in arrays)
-        return Predictor(self.knots, mu, gamma, phi, w, limits.available_cores())
+        return Predictor(self.knots, mu, gamma, phi, w, limits.available_threads())
 
     def to_plane(self, coords: ArrayLike, *, gaps: bool = True) -> Array:
         """Coordinates in the model's plane. Warns of sites far from the data."""
@@ -271,10 +277,9 @@ class Fit:
         )
 
     def _repr_html_(self) -> str:
-        table = self.loadings().add_prefix("loading on factor ").reindex(class_index(self.classes))
-        table.insert(0, "mu", self.posterior.mu.mean(("chain", "draw")).to_pandas())
-        table.insert(0, "count", self.model.counts.sum(axis=0).astype(int))
-        body = table.rename_axis(columns=None).to_html(float_format="{:.2f}".format, na_rep="")
+        body = self.class_table().to_html(
+            float_format="{:.2f}".format, na_rep="", index_names=False
+        )
         # The classes keep MathJax from reading a label's dollar signs as mathematics.
         heading = html.escape(repr(self)).replace("\n", "<br>")
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}</div>'

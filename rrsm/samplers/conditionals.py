@@ -60,7 +60,7 @@ class WeightsConditional:
         likelihood, probabilities, residuals = _likelihood(self.model, logits)
         pull = self.omega * (self.basis.precision @ value)
         gradient = (residuals @ self.loading) @ self.basis.functions - pull
-        return Point(value, likelihood - 0.5 * value @ pull, gradient, logits, probabilities)
+        return Point(value, likelihood - 0.5 * float(value @ pull), gradient, logits, probabilities)
 
     def curvature(self, point: Point) -> Array:
         """omega_j Q + B' D B."""
@@ -90,7 +90,7 @@ class CoefficientsConditional:
         likelihood, probabilities, residuals = _likelihood(self.model, logits)
         pull = value / self.prior_sd**2
         gradient = (residuals.T @ self.design)[self.free] - pull
-        return Point(value, likelihood - 0.5 * value @ pull, gradient, logits, probabilities)
+        return Point(value, likelihood - 0.5 * float(value @ pull), gradient, logits, probabilities)
 
     def curvature(self, point: Point) -> Array:
         """sum_i N_i (x_i x_i') kron (diag p_i - p_i p_i') on the free entries, plus the prior's."""

@@ -12,7 +12,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -142,7 +142,8 @@ def _in_workers(
         ProcessPoolExecutor(1, initializer=_start_worker, initargs=arguments)
         for _ in range(min(cores, len(waiting)))
     ]
-    pools, running = list(idle), {}
+    pools = list(idle)
+    running: dict[Future[tuple[Cursor, Stretch]], tuple[Chain, Any]] = {}
     try:
         while waiting or running:
             while waiting and idle:

@@ -1,5 +1,7 @@
 """At one precision, the posterior mean logits at the test sites under each sampler."""
 
+from typing import Any
+
 import numpy as np
 from compendium.jobs import Job, run, write_table
 from compendium.precision import run_at
@@ -17,7 +19,8 @@ def segment_means(logits: Array, _: object) -> Array:
 
 def main(job: Job) -> None:
     omega, knots = float(job.wildcards.omega), job.params.design["knots"]
-    means, rows = {}, []
+    means: dict[str, Any] = {}
+    rows = []
     for role, sampling in job.params.samplings.items():
         data, fit, row = run_at(job, omega, knots, sampling)
         chunks = fit.predictor(MOST_DRAWS).chunks(data.test, segment_means)

@@ -97,7 +97,7 @@ def _drift(
     for i in range(len(position.rest)):
         position.rest[i] += dt * scales.rest[i] * momentum.rest[i]
     force = np.empty(position.loadings.shape)
-    parts = min(16, 4 + force.shape[1])
+    parts = min(16, 4 + position.loadings.shape[1])
     for part in range(parts + 1):
         length = dt / parts * (1.0 if 0 < part < parts else 0.5)
         _add_product(position.loadings, length, scales.loadings, momentum.loadings)
@@ -130,7 +130,7 @@ def _inner_steps(
         for row in range(len(shift)):
             for j in range(shift.shape[1]):
                 shifted.loadings[row, j] = position.loadings[row, j] + share * shift[row, j]
-        data_term(surrogate, shifted, force, np.bool_(False))
+        data_term(surrogate, shifted, force, bool(step < 0))  # a literal False would compile twice
         energy = _kick(surrogate.range_prior, scales, position, force, momentum, dt)
         if not energy < 1e3 * (DIVERGENCE + len(momentum.rest)):
             return -1

@@ -50,8 +50,8 @@ class Field(NamedTuple):
     """Knots, then sites: shape (k + n, 2)."""
     knot_count: int
     starts: NDArray[np.int64]
-    """Row i's neighbours are `neighbours[starts[i]:starts[i + 1]]`."""
-    neighbours: NDArray[np.uint32]
+    """Row i's neighbours are `neighbours[starts[i]:starts[i + 1]]`: knots, so under 2**16."""
+    neighbours: NDArray[np.uint16]
     first_node: float
     spacing: float
     tables: Singles
@@ -78,7 +78,7 @@ def sparse_field(model: Model, phi: float, level: int) -> Field:
         np.concatenate([model.knots, model.coords]),
         count,
         np.r_[0, pattern.sum(axis=1).cumsum()],
-        np.nonzero(pattern)[1].astype(np.uint32),
+        np.nonzero(pattern)[1].astype(np.uint16),
         math.log(shape / rate) - HALF_SPAN,
         spacing,
         np.zeros((slots, entries), np.float32),

@@ -45,7 +45,7 @@ def trajectory(
     if end is None or not math.isfinite(error):
         return Move(point, 0.0, not is_flip, steps, is_flip)
     reached = end if rng.exponential() > error else point
-    diverged = error > DIVERGENCE and not is_flip  # a hopeless flip is no fault of the integrator
+    diverged = bool(error > DIVERGENCE) and not is_flip  # a hopeless flip is no divergence
     return Move(reached, math.exp(min(0.0, -error)), diverged, steps, is_flip)
 
 

@@ -41,7 +41,7 @@ def rank_truth(
     rng = np.random.default_rng(seed)
     priors = rrsm.Priors(mu_sd=scenario.mu_sd, omega=scenario.omega, phi=(4, 20))
     coords = rng.random((settings["sites"], 2))
-    model = {
+    model: dict[str, Any] = {
         "rank": scenario.rank,
         "knots": rrsm.grid_knots(coords, settings["knots"]),
         "priors": priors,

@@ -1,0 +1,75 @@
+"""Run the benchmarks, each in a process of its own."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import platform
+import subprocess
+import sys
+import time
+import warnings
+from datetime import UTC, datetime
+from pathlib import Path
+
+from compendium.jobs import ROOT, code_version, write_json, write_table
+
+import rrsm
+from rrsm.io.public import Unavailable
+
+CASES = ("simulation", "forest", "leapfrog", "growth", "prediction")
+ONE_THREAD = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {CASES} (default: all)")
+    parser.add_argument("--publish", action="store_true", help="write to figures/benchmarks")
+    parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.cases) - set(CASES):
+        parser.error(f"there is no case {unknown.pop()}; choose from {', '.join(CASES)}")
+    folder = ROOT / ("figures" if arguments.publish else "results") / "benchmarks"
+    folder.mkdir(parents=True, exist_ok=True)
+    for case in arguments.cases or CASES:
+        if arguments.here:
+            run_case(case, folder)
+        else:
+            command = [sys.executable, "-m", "benchmarks", case, "--here"]
+            command += ["--publish"] * arguments.publish
+            subprocess.run(command, env={**os.environ, **ONE_THREAD}, check=True)
+
+
+def run_case(case: str, folder: Path) -> None:
+    warnings.simplefilter("ignore", rrsm.ConvergenceWarning)
+    started, version = time.perf_counter(), code_version()
+    try:
+        table = importlib.import_module(f"benchmarks.{case}").measure()
+    except Unavailable as error:
+        print(f"Skipped {case}: {error}", file=sys.stderr)
+        return
+    print(f"\n{case}\n{table.to_string(index=False, float_format='{:.4g}'.format)}", flush=True)
+    write_table(table, folder / f"benchmark_{case}.csv")
+    record = {
+        **version,
+        "date": datetime.now(UTC).date().isoformat(),
+        "processor": processor(),
+        "cores": os.cpu_count(),
+        "seconds": round(time.perf_counter() - started),
+    }
+    write_json(record, folder / f"benchmark_{case}.json")
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""Clocks, memory gauges and the data that several benchmarks use."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import psutil
+import xarray as xr
+from compendium import settings
+from compendium.design import simulate_dataset
+from compendium.forest_sources import Forest
+
+import rrsm
+from rrsm import mcmc_stats
+from rrsm.model import Model
+from rrsm.observations import as_counts
+
+SETTINGS = settings.load({"profile": "full"})[1]
+FOREST_RANK = 6
+
+
+def use_one_core() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def compile_sampler() -> None:
+    """Compilation happens once for each installation, so no contender is charged for it."""
+    coords = np.random.default_rng(0).random((30, 2))
+    rrsm.fit(coords, np.arange(30) % 3, draws=10, warmup=10, chains=1, progress=False)
+
+
+def simulation_model(seed: int) -> Model:
+    design = SETTINGS["design"]
+    data = simulate_dataset(design, seed)
+    priors = rrsm.Priors(**design["priors"])
+    return Model(data.train, data.train_counts, data.knots, design["rank"], priors)
+
+
+def forest_model(forest: Forest) -> Model:
+    counts = as_counts(forest.labels, len(forest.coords))[0]
+    knots = rrsm.random_knots(forest.coords, SETTINGS["forest"]["knots"], seed=1)
+    priors = rrsm.Priors(**SETTINGS["forest"]["priors"])
+    return Model(forest.coords, counts, knots, FOREST_RANK, priors)
+
+
+def fit_model(model: Model, **options: Any) -> rrsm.Fit:
+    fixed = {"rank": model.rank, "knots": model.knots, "priors": model.priors, "progress": False}
+    return rrsm.fit(model.coords, model.counts, **{**fixed, **options})
+
+
+def scored(monitored: xr.DataArray) -> xr.DataArray:
+    """The quantities of the measure: log phi, mu, log diag Sigma and a sample of logits."""
+    return monitored.drop_sel(quantity="log_likelihood")
+
+
+def worst_ess(monitored: xr.DataArray) -> float:
+    return float(mcmc_stats.bulk_ess(scored(monitored).values).min())
+
+
+def time_command(arguments: Sequence[object]) -> dict[str, float]:
+    """Wall time and the peak of the summed memory of `python -m rrsm ...` and its workers."""
+    started, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "rrsm", *map(str, arguments)]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.1)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return {"seconds": time.perf_counter() - started, "peak_gb": peak / 1e9}

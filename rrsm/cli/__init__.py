@@ -1,0 +1,56 @@
+"""The `rrsm` command. A user's mistake exits with status 2 and one message."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError, Notice
+from .parser import build_parser
+
+_OPTIONAL = {"matplotlib", "openpyxl", "pooch", "rasterio", "shapely", "snakemake", "yaml"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as for Ctrl-C
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show
+            module = importlib.import_module(f".{arguments.module}", __name__)
+            return getattr(module, arguments.command)(arguments) or 0
+    except InputError as error:
+        return _fail(str(error), 2)
+    except ModuleNotFoundError as error:
+        if (error.name or "").split(".")[0] not in _OPTIONAL:
+            raise
+        return _fail(f'This needs {error.name}. In the rrsm folder: pip install ".[all]"', 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(f"{error.filename or 'A file'}: {error.strerror or error}.", 2)
+    except MemoryError:
+        return _fail("The memory ran out. Use fewer draws, knots, cells or cores.", 1)
+    except KeyboardInterrupt:
+        resumable = arguments.command in ("fit", "select", "extend", "reproduce")
+        print("\nStopped." + " Run the same command to resume." * resumable, file=sys.stderr)
+        return 130
+
+
+def _show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    print(f"{'notice' if category is Notice else 'warning'}: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"rrsm: error: {message}", file=sys.stderr)
+    return status

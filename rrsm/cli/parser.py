@@ -1,0 +1,172 @@
+"""The commands and their options. It imports nothing heavy, so that --help is instant."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from .. import __version__
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rrsm",
+        description="Map the probabilities of many classes from labelled points.",
+        epilog="Start with: rrsm fit points.csv --x X --y Y --label CLASS --out fit.nc, "
+        "then: rrsm map fit.nc --out map.tif",
+    )
+    parser.add_argument("--version", action="version", version=f"rrsm {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module, add_options, purpose in (
+        ("fit", "fitting", _fit, "Fit the model to a table of labelled points."),
+        ("select", "fitting", _select, "Choose the rank by ternary search, and keep the best fit."),
+        ("extend", "fitting", _extend, "Add draws to a finished fit."),
+        (
+            "summary",
+            "fitting",
+            _saved_fit,
+            "Show a fit's classes, convergence, criteria, loadings.",
+        ),
+        ("predict", "predicting", _predict, "Predict class probabilities at a table of sites."),
+        ("map", "mapping", _map, "Predict on a grid: a GeoTIFF, a PNG and a table of areas."),
+        ("fia", "forest", _fia, "Turn FIA DataMart tables into a table of labelled points."),
+        ("reproduce", "workflow", _reproduce, "Run the paper's studies and build the book."),
+    ):
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command.set_defaults(module=module)
+        add_options(command)
+    return parser
+
+
+def _fit(command: argparse.ArgumentParser) -> None:
+    model = _points_and_model(command)
+    model.add_argument("--rank", type=int, help="number of factors (default: 3, or classes - 1)")
+
+
+def _select(command: argparse.ArgumentParser) -> None:
+    _points_and_model(command)
+    add = command.add_argument_group("search").add_argument
+    add("--low", type=int, default=1, help="lowest rank (default: 1)")
+    add("--high", type=int, help="highest rank (default: 15, or classes - 1)")
+    add("--criterion", choices=("waic", "loo"), default="waic", help="(default: waic)")
+    add("--plot", type=Path, help="picture of the search (default: OUT with the ending .png)")
+
+
+def _points_and_model(command: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    add = command.add_argument
+    add("points", type=Path, help="a CSV, TSV or xlsx file with a row for each site")
+    add("--x", default="x", help="column of eastings or longitudes (default: x)")
+    add("--y", default="y", help="column of northings or latitudes (default: y)")
+    add("--label", default="label", help="column of classes (default: label)")
+    add("--out", type=Path, required=True, help="the fit to write, such as fit.nc")
+    add("--crs", help="the coordinates' system, such as EPSG:4326; degrees are projected")
+    add("--missing", action="append", default=[], metavar="LABEL", help="a label for 'unknown'")
+    add("--keep-spellings", action="store_true", help="do not merge labels such as Oak and oak")
+    _dialect(command)
+
+    model = command.add_argument_group("model")
+    add = model.add_argument
+    add("--classes", nargs="+", metavar="CLASS", help="all classes in order, the control last")
+    add("--knots", type=int, help="number of knots (default: 400, or one at each site)")
+    add("--knot-layout", choices=("spread", "random", "grid"), help="(default: spread)")
+    add("--mu-sd", type=float, help="prior sd of the mean logits (default: 3)")
+    add("--gamma-sd", type=float, help="prior sd of the loadings (default: 1)")
+    gamma_prior = {"type": float, "nargs": 2, "metavar": ("SHAPE", "RATE")}
+    for flag, purpose in (
+        ("--omega", "Gamma prior on the factors' precisions (default: 2 2)"),
+        ("--phi", "Gamma prior on the range (default: shape 2, mean a tenth of the extent)"),
+    ):
+        add(flag, help=purpose, **gamma_prior)  # type: ignore[arg-type]
+
+    add = command.add_argument_group("sampling").add_argument
+    add("--sampler", choices=("hmc", "laplace-mh", "nested-laplace"), help="(default: hmc)")
+    add("--draws", type=int, help="draws kept from each chain (default: 1000)")
+    add("--warmup", type=int, help="steps before those (default: 500)")
+    add("--chains", type=int, help="(default: 4)")
+    add("--cores", type=int, help="chains run at once (default: all that can)")
+    add("--seed", type=int, help="(default: 1)")
+    add("--resume", action="store_true", help="refuse to start afresh if an earlier run differs")
+    return model
+
+
+def _dialect(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("if the table is unclear").add_argument
+    add("--encoding", help="such as cp1250")
+    add("--separator", help="one character, or tab, or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    add("--sheet", help="the sheet of an xlsx file")
+
+
+def _saved_fit(command: argparse.ArgumentParser) -> None:
+    command.add_argument("fit", type=Path, help="a file written by rrsm fit")
+
+
+def _extend(command: argparse.ArgumentParser) -> None:
+    _saved_fit(command)
+    add = command.add_argument
+    add("--draws", type=int, required=True, help="draws to add to each chain")
+    add("--out", type=Path, help="the longer fit (default: replace the fit)")
+    add("--cores", type=int, help="chains run at once (default: all that can)")
+
+
+def _unions(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--union",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar=("NAME", "CLASS"),
+        help="also predict a union: its name, then its classes; may be repeated",
+    )
+
+
+def _predict(command: argparse.ArgumentParser) -> None:
+    _saved_fit(command)
+    add = command.add_argument
+    add("sites", type=Path, help="a CSV, TSV or xlsx file, in the coordinates of the fitted points")
+    add("--out", type=Path, required=True, help="the table to write: .csv, .tsv or .xlsx")
+    add("--x", help="column of x (default: as in the fit)")
+    add("--y", help="column of y (default: as in the fit)")
+    add("--level", type=float, help="add credible limits of this probability, such as 0.9")
+    add("--draws", type=int, default=1000, help="most posterior draws to use (default: 1000)")
+    _unions(command)
+    _dialect(command)
+
+
+def _map(command: argparse.ArgumentParser) -> None:
+    _saved_fit(command)
+    add = command.add_argument
+    add("--out", type=Path, required=True, help="the GeoTIFF to write, such as map.tif")
+    add("--png", type=Path, help="the picture (default: OUT with the ending .png)")
+    add("--cell", type=float, help="cell size in the fit's units, or metres if they were degrees")
+    add("--outline", type=Path, help="a GeoJSON polygon to map (default: the data's extent)")
+    add("--crs", help="the projected system of the points, if the fit was not told it")
+    add(
+        "--show", nargs="+", action="extend", metavar="CLASS", help="classes to draw (default: two)"
+    )
+    _unions(command)
+    add("--draws", type=int, default=400, help="most posterior draws to use (default: 400)")
+    add = command.add_argument_group("areas").add_argument
+    add("--areas", type=Path, help="GeoJSON polygons for which to tabulate share and occurrence")
+    add("--area-name", metavar="PROPERTY", help="the property that names them (default: name)")
+    add("--areas-out", type=Path, help="their table (default: OUT with the ending _areas.csv)")
+    add("--level", type=float, default=0.9, help="probability of their intervals (default: 0.9)")
+
+
+def _fia(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("folder", type=Path, help="holds the states' PLOT and TREE tables, as CSV or zipped")
+    add("--out", type=Path, default=Path("points.csv"), help="(default: points.csv)")
+    add("--ecoregion", help="keep ECOSUBCD codes that start so, such as M221D; needs PLOTGEOM")
+    add("--since", type=int, metavar="YEAR", help="leave out plots last measured before then")
+
+
+def _reproduce(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("targets", nargs="*", metavar="TARGET", help="such as simulation, forest (default: all)")
+    profiles = ("test", "quick", "full", "literal")
+    add("--profile", choices=profiles, default="quick", help="(default: quick)")
+    add("--out", type=Path, default=Path(), help="results go to OUT/results/PROFILE (default: .)")
+    add("--config", type=Path, help="a YAML file of settings to change")
+    add("--cores", type=int, help="(default: all)")
+    add("--dry-run", action="store_true", help="list the jobs, and run none")

@@ -1,0 +1,53 @@
+"""What several commands do alike."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError
+from ..io.atomic import check_writable
+from ..io.tables import Dialect, spelling_key
+from ..observations import Label
+from ..result import Fit
+
+
+def dialect_of(arguments: Namespace) -> Dialect:
+    return Dialect(arguments.encoding, arguments.separator, arguments.decimal, arguments.sheet)
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+    """Before any long work: each output can be written, and would replace no other file in use."""
+    taken = [path for path in inputs if path]
+    for output in outputs:
+        check_writable(output)
+        for other in taken:
+            both_exist = output.exists() and other.exists()
+            if output.samefile(other) if both_exist else output.resolve() == other.resolve():
+                raise InputError(f"Writing {output} would replace {other}; choose another name.")
+        taken.append(output)
+
+
+def find_class(fit: Fit, typed: str) -> Label:
+    for spelling in (str, lambda name: spelling_key(str(name))):
+        for name in fit.classes:
+            if spelling(name) == spelling(typed):
+                return name
+    raise InputError(
+        f"There is no class {typed!r}; choose from {', '.join(map(str, fit.classes))}."
+    )
+
+
+def classes_and_unions(fit: Fit, unions: list[list[str]]) -> dict[str, list[Label]]:
+    groups = {str(name): [name] for name in fit.classes}
+    for name, *members in unions:
+        if not members or name in groups:
+            raise InputError("--union takes a new name and then classes: --union oaks red white")
+        groups[name] = [find_class(fit, member) for member in members]
+    return groups
+
+
+def report(*paths: Path) -> None:
+    print(f"Wrote {', '.join(map(str, paths))}", file=sys.stderr)

@@ -1,0 +1,95 @@
+"""From the bytes of a text file to its rows of cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from ..errors import InputError, notify
+
+SEPARATORS = (",", ";", "\t", "|", " ")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+Row = tuple[int, list[str]]
+"""The line on which a row starts, counted from 1, and its cells."""
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes of a file make certain, if any."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:400:2], head[1:400:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else None
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    chosen = marked_encoding(data) or encoding
+    if chosen is None and b"\0" in data[:4096]:
+        raise InputError(f"{name} is not a text file; save it as CSV or xlsx.")
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding {encoding!r}; try utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        if chosen is not None:
+            raise InputError(
+                f"{name}, line {line}, is not {chosen} text; name its encoding with --encoding."
+            ) from None
+        text = _decode_code_page(data, name, line)
+    return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _decode_code_page(data: bytes, name: str, line: int) -> str:
+    """Nothing in a file names its code page, so the commonest is taken only if it reads sanely."""
+    text = data.decode("cp1252", errors="replace")
+    unlikely = (
+        r"\ufffd|[^\x00-\x7f\xa0]{3}|[A-Za-z][\xa1-\xb3\xb5\xb6\xb8-\xbf\u2020-\u2030][A-Za-z]"
+    )
+    if re.search(unlikely, text) or re.search("[\xc2\xc3][\x80-\xbf]", text):
+        raise InputError(
+            f"{name} is not UTF-8 (see line {line}), and does not read as Western Windows text "
+            "either. Name its code page with --encoding, such as cp1250, cp1251 or mac-roman."
+        )
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
+    notify(
+        f"{name} is not UTF-8, and was read as Windows-1252, which gives {word!r}. "
+        "If that is wrong, name the code page with --encoding."
+    )
+    return text
+
+
+def split(text: str, separator: str, name: str, *, strict: bool = True) -> Iterator[Row]:
+    lines = io.StringIO(text, newline=None)
+    source = (
+        (line.replace("\t", " ").strip() + "\n" for line in lines) if separator == " " else lines
+    )
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=separator != "\t")
+    line = 1
+    try:
+        for cells in reader:
+            # A stray quote swallows the rows below it, which then show as one cell with separators.
+            if strict and reader.line_num > line and any(_holds_rows(c, separator) for c in cells):
+                raise csv.Error("a quote is not closed")
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"{name}, line {line}: {error}. Check the quotes there.") from None
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    number = r"[-+]?\d[\d.,]*"
+    return bool(re.search(rf"\n.*{number}\s*{re.escape(separator)}\s*{number}", cell))

@@ -1,0 +1,160 @@
+"""The `test` profile, from nothing to the book."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from compendium.publishing import publish
+from PIL import Image
+from support import RAW, RHODE_ISLAND, ROOT, needs_data, needs_rhode_island
+
+import rrsm
+from rrsm.io.public import sha256
+
+FIGURES = [
+    *("fig1_rank_selection", "fig2_nested_laplace", "fig3_plots", "fig4_ternary_search"),
+    *("fig5a_one_class", "fig5b_union", "fig5c_occurrence"),
+]
+
+
+def reproduce(out, *arguments, changes=None, succeeds=True, **environment):
+    (out / "mine.yaml").write_text(json.dumps(changes or {}))
+    command = [sys.executable, "-m", "rrsm", "reproduce", "--profile", "test", "--out", "run"]
+    done = subprocess.run(
+        [*command, "--config", "mine.yaml", *arguments],
+        cwd=out,
+        env={**os.environ, "RRSM_CACHE_DIR": str(out / "cache"), **environment},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return done.stdout
+
+
+def planned(out, changes=None, *targets):
+    text = reproduce(out, "--dry-run", *targets, changes=changes)
+    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", text, re.MULTILINE))
+
+
+def stamp(results, name):
+    with Image.open(results / "figures" / f"{name}.png") as picture:
+        return picture.text["Description"].lower()
+
+
+def assert_complete(results):
+    pages = " ".join(page.read_text(encoding="utf-8") for page in (results / "book").glob("*.html"))
+    for name in FIGURES:
+        assert "reduced run" in stamp(results, name)
+        assert (results / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert len(pd.read_csv(results / "figures" / f"{name}.csv")) > 1
+        assert f"_images/{name}.png" in pages
+    claims = pd.read_csv(results / "claims.csv")
+    assert list(claims) == ["id", "paper", "claim", "published", "found", "verdict", "evidence"]
+    assert claims["id"].nunique() == 9
+    assert set(claims["verdict"]) <= {"reproduced", "differs", "inconclusive", "not comparable"}
+    return pages.lower()
+
+
+@needs_data
+def test_on_the_real_plots(tmp_path):
+    assert "The book is at" in reproduce(tmp_path)
+    results = tmp_path / "run" / "results" / "test"
+    assert "ran on a simulated stand-in" not in assert_complete(results)
+    counts = pd.read_csv(results / "figures" / "fig3_plots.csv").set_index("class")["plots"]
+    assert (counts.sum(), len(counts), counts["chestnut oak"], counts["Other"]) == (
+        2085,
+        17,
+        568,
+        61,
+    )
+
+    assert planned(tmp_path) == set()
+    rerun = planned(tmp_path, {"forest": {"maps": {"draws": 11}}})
+    assert rerun == {"forest_predict", "figure_5", "claims", "settings_table", "book", "all"}
+
+    # Neither batching nor cores may alter a result.
+    scores = results / "tables" / "simulation_fits.csv"
+    before = pd.read_csv(scores).drop(columns="seconds")
+    reproduce(tmp_path, "simulation", "--cores", "1", changes={"simulation": {"batch": 2}})
+    assert (results / "simulation" / "scores_3-3.csv").exists()
+    pd.testing.assert_frame_equal(pd.read_csv(scores).drop(columns="seconds"), before)
+
+    assert "Only the profiles" in reproduce(tmp_path, "publish_precision", succeeds=False)
+
+
+def test_offline_with_no_data_from_an_installed_wheel(tmp_path):
+    pip = sys.executable, "-m", "pip", "-q"
+    subprocess.run(
+        [*pip, "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, ROOT], check=True
+    )
+    wheel = next(tmp_path.glob("*.whl"))
+    subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", wheel], check=True)
+    text = reproduce(tmp_path, RRSM_DATA_DIR="", PYTHONPATH=str(tmp_path / "site"))
+    assert list((tmp_path / "site" / "rrsm" / "_compendium").rglob("jobs.*.pyc"))  # it was used
+    results = tmp_path / "run" / "results" / "test"
+    assert "simulated stand-in" in text
+    assert "ran on a simulated stand-in" in assert_complete(results)
+    assert ["simulated stand-in" in stamp(results, name) for name in FIGURES] == [
+        0,
+        0,
+        1,
+        1,
+        1,
+        1,
+        1,
+    ]
+    counts = pd.read_csv(results / "figures" / "fig3_plots.csv")["plots"]
+    assert (counts.sum(), len(counts)) == (2063, 24)
+    if RAW.is_dir():  # once the real files are there, the stand-in is not kept
+        assert "forest_data" in planned(tmp_path, None, "forest")
+
+
+def test_a_wrong_checksum_is_an_error_and_no_stand_in(tmp_path):
+    (tmp_path / "omernik.rda").write_text("not it")
+    text = reproduce(tmp_path, "forest", succeeds=False, RRSM_DATA_DIR=".")
+    assert "wrong checksum" in text
+    assert not list(tmp_path.rglob("plots.csv"))
+
+
+@needs_rhode_island
+def test_the_forest_study_on_datamart_tables(tmp_path):
+    changes = {"forest": {"fia_dir": str(RHODE_ISLAND), "fia_ecoregion": ""}}
+    reproduce(tmp_path, "forest", changes=changes)
+    figures = tmp_path / "run" / "results" / "test" / "figures"
+    counts = pd.read_csv(figures / "fig3_plots.csv").set_index("class")["plots"]
+    assert (counts.sum(), counts["no forest"], counts["Soft maple"]) == (247, 104, 56)
+    assert all((figures / f"{name}.png").exists() for name in FIGURES[2:])
+
+
+@pytest.mark.parametrize("kind", ["public", "stand-in"])
+def test_publishing_records_the_jobs_behind_a_figure_and_refuses_a_stand_in(kind, tmp_path):
+    results, figure = tmp_path / "full", tmp_path / "figure.csv"
+    for folder in ("records", "tables"):
+        (results / folder).mkdir(parents=True)
+    figure.write_text("a,b")
+    source = {"kind": kind, "checksums": {"plots.rda": "abc"}}
+    (results / "tables" / "forest_source.json").write_text(json.dumps(source))
+    common = {"commit": "c", "date": "d", "seconds": 2, "threads": 1, "seeds": {}, "versions": {}}
+    for rule, inputs, output in (("forest_data", [], "plots"), ("draw", ["plots"], str(figure))):
+        record = {
+            "rule": rule,
+            "inputs": inputs,
+            "outputs": [output],
+            "settings": {"fia_dir": "/a/b"},
+        }
+        (results / "records" / f"{rule}.json").write_text(json.dumps(common | record))
+    if kind == "stand-in":
+        with pytest.raises(rrsm.InputError, match="stand-in"):
+            publish([str(figure)], results, tmp_path / "figures")
+        assert not (tmp_path / "figures").exists()
+        return
+    publish([str(figure)], results, tmp_path / "figures")
+    record = json.loads((tmp_path / "figures" / "records" / "draw.json").read_text())
+    assert record["files"] == {"figure.csv": sha256(tmp_path / "figures" / "figure.csv")}
+    assert (record["job_seconds"], record["data_checksums"]) == (4, source["checksums"])
+    assert [job["settings"]["fia_dir"] for job in record["jobs"]] == ["b", "b"]

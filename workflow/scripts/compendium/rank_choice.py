@@ -1,0 +1,20 @@
+"""From the scores of every fit to the choices of rank and what they cost."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+
+def choices(fits: pd.DataFrame, true_rank: int) -> pd.DataFrame:
+    """The rank that each way of choosing gives, a row a data set."""
+    scores = fits.pivot(index="dataset", columns="rank", values=["waic", "loo", "lpd"])
+    names = {"waic": "WAIC", "loo": "PSIS-LOO", "lpd": "Test lpd"}
+    chosen = pd.DataFrame({name: scores[key].idxmax(axis=1) for key, name in names.items()})
+    return chosen.assign(**{"True rank": true_rank, "Full rank": fits["rank"].max()})
+
+
+def losses(fits: pd.DataFrame, true_rank: int) -> pd.DataFrame:
+    """Each choice's test lpd less that of the best rank, a row a data set."""
+    lpd = fits.set_index(["dataset", "rank"])["lpd"]
+    achieved = choices(fits, true_rank).apply(lambda ranks: lpd[list(ranks.items())].to_numpy())
+    return achieved.sub(achieved.pop("Test lpd"), axis=0)
