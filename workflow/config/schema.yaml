@@ -86,3 +86,6 @@ properties:
       rank: {$ref: "#/$defs/count"}
       hmc_draws: {$ref: "#/$defs/draws"}
       laplace_draws: {$ref: "#/$defs/draws"}
+  tutorial:
+    properties:
+      options: {type: string}

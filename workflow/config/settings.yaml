@@ -88,3 +88,6 @@ agreement:
   rank: {value: 1, provenance: assumed, note: ""}
   hmc_draws: {value: 1000, provenance: assumed, note: "In each of two chains, after a quarter as many of warm-up."}
   laplace_draws: {value: 6000, provenance: assumed, note: "Likewise."}
+
+tutorial:
+  options: {value: "", provenance: assumed, note: "Added to the tutorial's `rrsm fit`, to shorten a reduced run."}

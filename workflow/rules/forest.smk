@@ -1,6 +1,7 @@
 """Section 4 of the paper: the forest plots. Figures 3 to 5."""
 
 from compendium import search
+from compendium.forest_sources import PUBLIC_FILES
 
 FOREST = SETTINGS["forest"]
 PLOTS = f"{OUT}/forest/plots.csv"
@@ -9,7 +10,7 @@ SOURCE = f"{OUT}/tables/forest_source.json"
 FOREST_MODEL = {"seed": SETTINGS["seed"], **pick(FOREST, "knots", "priors")}
 
 if workflow.is_main_process:
-    search.retire_stand_in(Path(SOURCE))
+    search.retire_substitute(Path(SOURCE), PUBLIC_FILES)
 
 
 checkpoint forest_data:

@@ -2,14 +2,14 @@
 
 STUDIES = {
     name: list(getattr(rules, name).input)
-    for name in ("simulation", "precision", "forest", "exactness")
+    for name in ("simulation", "precision", "forest", "exactness", "tutorial")
 }
 STUDY_FILES = [file for files in STUDIES.values() for file in files]
 
 
 rule claims:
     input:
-        STUDY_FILES,
+        [file for file in STUDY_FILES if file not in STUDIES["tutorial"]],
     output:
         claims=f"{OUT}/claims.csv",
         convergence=table("convergence"),

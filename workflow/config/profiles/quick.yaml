@@ -17,3 +17,4 @@ forest:
   maps: {draws: 100}
 calibration: {datasets: 10, batch: 10, warmup: 100, thin: 2}
 agreement: {hmc_draws: 300, laplace_draws: 400}
+tutorial: {options: "--chains 2 --warmup 150 --draws 200"}

@@ -21,3 +21,4 @@ forest:
   maps: {cell_km: 5.0, draws: 10, area_km: 20.0}
 calibration: {datasets: 2, batch: 2, sites: 20, knots: 9, warmup: 10, thin: 1}
 agreement: {knots: 5, hmc_draws: 16, laplace_draws: 16}
+tutorial: {options: "--knots 20 --chains 1 --warmup 15 --draws 20"}

@@ -14,7 +14,9 @@ from rrsm.io.public import sha256
 from .jobs import read_json, write_json
 
 PUBLISHABLE = ("full", "literal")
-SOURCE = "forest_source.json"
+SUBSTITUTES = ("stand-in", "skipped")
+# The rules that read outside data, and where each says what it read.
+SOURCES = {"forest_data": "forest_source.json", "tutorial_commands": "tutorial.json"}
 
 
 def publish(files: Sequence[str], results: Path, destination: Path) -> None:
@@ -26,11 +28,11 @@ def publish(files: Sequence[str], results: Path, destination: Path) -> None:
     for file in files:
         jobs = _ancestry(file, makers)
         record: dict[str, Any] = {"profile": results.name, "files": {}, "data_checksums": {}}
-        if any(job["rule"] == "forest_data" for job in jobs):
-            source = read_json(results / "tables" / SOURCE)
-            if source["kind"] == "stand-in":
-                raise InputError(f"{file} comes from the simulated stand-in; it is not published.")
-            record["data_checksums"] = source["checksums"]
+        for rule in SOURCES.keys() & {job["rule"] for job in jobs}:
+            source = read_json(results / "tables" / SOURCES[rule])
+            if source["kind"] in SUBSTITUTES:
+                raise InputError(f"{file} is not published: it lacks its data ({source['kind']}).")
+            record["data_checksums"] |= source["checksums"]
         record["job_seconds"] = round(sum(job["seconds"] for job in jobs))
         # What many jobs share is written once.
         record["versions"] = _distinct([job["versions"] for job in jobs])

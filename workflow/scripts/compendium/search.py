@@ -1,17 +1,17 @@
-"""What the Snakefile must know of the forest study while it builds the DAG."""
+"""What the Snakefile must know of the data and the search while it builds the DAG."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from rrsm.io import public
 from rrsm.selection import Score, ternary_search
 
-from .forest_sources import PUBLIC_FILES
 from .jobs import read_json, read_table
+from .publishing import SUBSTITUTES
 
 
 def replay(source: str, score_file: Callable[[int], str], low: int, high: int) -> dict[int, Score]:
@@ -34,21 +34,17 @@ def datamart_files(folder: str) -> list[str]:
     return [str(path) for path in fia.table_files(Path(folder))]
 
 
-def is_stand_in(source: Path) -> bool:
-    return source.exists() and read_json(source)["kind"] == "stand-in"
-
-
-def retire_stand_in(source: Path) -> None:
-    """If the last run used the stand-in and the real files can now be had, start the study anew."""
-    if is_stand_in(source):
+def retire_substitute(description: Path, files: Iterable[str]) -> None:
+    """If a study last ran without its data and `files` can now be had, make it run again."""
+    if description.exists() and read_json(description)["kind"] in SUBSTITUTES:
         with suppress(public.Unavailable):
-            for name in PUBLIC_FILES:
+            for name in files:
                 public.fetch(name)
-            source.unlink()
+            description.unlink()
 
 
 def warn_of_stand_in(source: Path) -> None:
-    if is_stand_in(source):
+    if source.exists() and read_json(source)["kind"] == "stand-in":
         print(
             "\nThe forest study ran on a simulated stand-in, not on real plots. To mend that, "
             "connect to the internet or set RRSM_DATA_DIR, and run again.",

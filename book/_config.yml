@@ -1,0 +1,20 @@
+title: A reduced rank model for spatial categorical data
+author: The rrsm developers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: show
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    myst_heading_anchors: 2
+    napoleon_use_ivar: true
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
