@@ -32,7 +32,8 @@ def main(job: Job) -> None:
         Path(job.output.picture).touch()
         return
     commands = {
-        "fit": f"rrsm fit jura.csv --x long --y lat --label rock --out jura.nc {job.params.options}",
+        "fit": f"rrsm fit jura.csv --x long --y lat --label rock --out jura.nc "
+        + job.params.options,
         "summary": "rrsm summary jura.nc",
         "map": "rrsm map jura.nc --out jura.tif --cell 50 --show Argovian "
         "--union 'Sequanian or Kimmeridgian' Sequanian Kimmeridgian",
@@ -42,7 +43,9 @@ def main(job: Job) -> None:
 
         def python(*arguments: str) -> str:
             command = [sys.executable, "-u", *arguments]
-            return subprocess.check_output(command, cwd=scratch, stderr=subprocess.STDOUT, text=True)
+            return subprocess.check_output(
+                command, cwd=scratch, stderr=subprocess.STDOUT, text=True
+            )
 
         python("-c", EXPORT)
         sessions = {
