@@ -32,7 +32,7 @@ def main(job: Job) -> None:
         Path(job.output.picture).touch()
         return
     commands = {
-        "fit": f"rrsm fit jura.csv --x long --y lat --label rock --out jura.nc "
+        "fit": "rrsm fit jura.csv --x long --y lat --label rock --out jura.nc "
         + job.params.options,
         "summary": "rrsm summary jura.nc",
         "map": "rrsm map jura.nc --out jura.tif --cell 50 --show Argovian "
