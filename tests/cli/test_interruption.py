@@ -15,7 +15,14 @@ LENGTH = "--sampler", "laplace-mh", "--warmup", 100, "--draws", 900
 
 def start(out):
     command = [sys.executable, "-m", "rrsm", *map(str, (*FIT, *LENGTH, "--out", out))]
-    return psutil.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True)
+    return psutil.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        # A shell's background job ignores Ctrl-C, and its children would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
 
 def wait_until(condition):
