@@ -60,7 +60,7 @@ def read_plots(
     plots = plots.drop_duplicates(_PLOT_KEY, keep="last").sort_values(_PLOT_KEY)
     if since is not None:
         plots = plots[since <= plots.MEASYEAR]
-    if ecoregion:
+    if ecoregion and not plots.empty:
         plots = _in_ecoregion(plots, Path(folder), ecoregion)
     if unplaced := int(plots[["LON", "LAT"]].isna().any(axis=1).sum()):
         notify(f"{unplaced} plots were left out for lack of coordinates.")
@@ -112,7 +112,7 @@ def _in_ecoregion(plots: pd.DataFrame, folder: Path, ecoregion: str) -> pd.DataF
     prefixes = tuple(part.strip().upper() for part in ecoregion.split(",") if part.strip())
     inside = codes.str.upper().str.startswith(prefixes)
     if not inside.any():
-        found = ", ".join(sorted(set(codes) - {""}))
+        found = ", ".join(sorted(set(codes) - {""})) or "all empty"
         raise InputError(f"No plot's ECOSUBCD starts with {ecoregion}. The codes are: {found}.")
     if unknown := int((codes == "").sum()):
         notify(f"{unknown} plots have no ECOSUBCD in the PLOTGEOM tables, and were left out.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -52,10 +53,20 @@ def read_points(
         notify(f"{count_of(len(lines), 'row')} left out for an empty cell: {name_lines(lines)}.")
     labels = [text for text, kept in zip(labels, complete, strict=True) if kept]
     labels = list(map(tidy, labels)) if keep_spellings else _merge_spellings(labels, classes or ())
-    for text in sorted(set(labels)):
-        if text.casefold() in _SUSPECT_LABELS:
-            notify(f"The label {text!r} is kept as a class. If it means unknown: --missing {text}")
+    _notify_of_doubtful(sorted(set(labels)))
     return pd.DataFrame(coords[complete], columns=[x, y]), labels
+
+
+def _notify_of_doubtful(names: list[str]) -> None:
+    """These may well be classes of their own, so they are pointed out and left alone."""
+    first_like: dict[str, str] = {}
+    for name in names:
+        if name.casefold() in _SUSPECT_LABELS:
+            notify(f"The label {name!r} is kept as a class. If it means unknown: --missing {name}")
+        bare = spelling_key(unicodedata.normalize("NFKC", name)).rstrip(".,;:")
+        twin = first_like.setdefault(bare, name)
+        if spelling_key(twin) != spelling_key(name):
+            notify(f"{twin!r} and {name!r} are kept as two classes. If they are one, correct it.")
 
 
 def _merge_spellings(labels: list[str], preferred: Sequence[str]) -> list[str]:

@@ -14,7 +14,7 @@ from ..coordinates import WGS84, parse_crs, transform
 from ..errors import InputError, notify
 from ..result import Fit
 from .atomic import PathLike
-from .tables import spelling_key
+from .tables import spelling_key, tidy
 from .text import decode
 
 
@@ -27,7 +27,7 @@ def read_areas(path: PathLike, fit: Fit, name: str | None = None) -> dict[str, s
     """
     file = Path(path)
     try:
-        document = json.loads(decode(file.read_bytes(), str(file)))
+        document = json.loads(decode(file.read_bytes(), str(file), mend="save it as UTF-8"))
         features = _features(document)
         shapes = [_polygons(feature["geometry"]) for feature in features]
         names = [_name(feature, index, name, file) for index, feature in enumerate(features)]
@@ -92,7 +92,7 @@ def _name(feature: dict[str, Any], index: int, wanted: str | None, file: Path) -
         )
     if wanted == "":
         return str(index)
-    return str(feature.get("id", index + 1) if value is None else value)
+    return tidy(str(feature.get("id", index + 1) if value is None else value))
 
 
 def _to_plane(

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from ..errors import InputError, notify
 
 SEPARATORS = (",", ";", "\t", "|", " ")
+_NAME_IT = "name its code page with --encoding, such as cp1250, cp1251 or mac-roman"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,7 +35,8 @@ def marked_encoding(head: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else None
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+def decode(data: bytes, name: str, encoding: str | None = None, mend: str = _NAME_IT) -> str:
+    """`mend` tells the user what to do about an unknown code page."""
     chosen = marked_encoding(data) or encoding
     if chosen is None and b"\0" in data[:4096]:
         raise InputError(f"{name} is not a text file; save it as CSV or xlsx.")
@@ -48,11 +50,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
             raise InputError(
                 f"{name}, line {line}, is not {chosen} text; name its encoding with --encoding."
             ) from None
-        text = _decode_code_page(data, name, line)
+        text = _decode_code_page(data, name, line, mend)
     return text.replace("\ufeff", "").rstrip("\x1a\0")
 
 
-def _decode_code_page(data: bytes, name: str, line: int) -> str:
+def _decode_code_page(data: bytes, name: str, line: int, mend: str) -> str:
     """Nothing in a file names its code page, so the commonest is taken only if it reads sanely."""
     text = data.decode("cp1252", errors="replace")
     unlikely = (
@@ -61,12 +63,12 @@ def _decode_code_page(data: bytes, name: str, line: int) -> str:
     if re.search(unlikely, text) or re.search("[\xc2\xc3][\x80-\xbf]", text):
         raise InputError(
             f"{name} is not UTF-8 (see line {line}), and does not read as Western Windows text "
-            "either. Name its code page with --encoding, such as cp1250, cp1251 or mac-roman."
+            f"either; {mend}."
         )
     word = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
     notify(
         f"{name} is not UTF-8, and was read as Windows-1252, which gives {word!r}. "
-        "If that is wrong, name the code page with --encoding."
+        f"If that is wrong, {mend}."
     )
     return text
 

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 import rasterio
 import rasterio.warp
 import shapely
@@ -9,6 +10,7 @@ from support import MESSY
 
 import rrsm
 from rrsm.coordinates import transform
+from rrsm.io.shapes import read_areas
 
 WEST = shapely.box(351_000, 3_931_000, 356_000, 3_941_000)
 TRIANGLE = shapely.Polygon([(352_000, 3_932_000), (368_300, 3_932_000), (352_000, 3_948_300)])
@@ -47,19 +49,8 @@ def test_each_pixel_holds_the_prediction_at_its_own_place(run, saved_fit, tmp_pa
 
 def test_a_fit_in_degrees_is_placed_where_gdal_expects(run, tmp_path):
     saved, brief = tmp_path / "fit.nc", ("--draws", 10, "--warmup", 20, "--chains", 1)
-    run(
-        "fit",
-        MESSY / "degrees.csv",
-        "--x",
-        "lon",
-        "--y",
-        "lat",
-        "--label",
-        "species",
-        "--out",
-        saved,
-        *brief,
-    )
+    columns = "--x", "lon", "--y", "lat", "--label", "species"
+    run("fit", MESSY / "degrees.csv", *columns, "--out", saved, *brief)
     assert run("map", saved, "--out", tmp_path / "map.tif", "--cell", 2000)[0] == 0
     with rasterio.open(tmp_path / "map.tif") as raster:
         degrees = np.transpose(rasterio.warp.transform(raster.crs, "EPSG:4326", *centres(raster).T))
@@ -85,6 +76,15 @@ def test_areas_may_overlap_or_be_tiny(run, saved_fit, tmp_path):
     lower = expected.occurrence.sel(statistic="lower")
     np.testing.assert_allclose(west["occurrence_lower"], lower, atol=1e-6)
     np.testing.assert_allclose(table.loc["speck", "share"], table.loc["speck", "occurrence"])
+
+
+def test_area_names_are_tidied_and_a_strange_code_page_is_refused(saved_fit, tmp_path):
+    fit = rrsm.load(saved_fit)
+    areas = geojson(tmp_path / "areas.geojson", **{"Pre\u0301\u00a0haut": WEST})
+    assert list(read_areas(areas, fit)) == ["Pr\u00e9 haut"]
+    areas.write_bytes(areas.read_bytes().replace(b"haut", "Поле".encode("cp1251")))
+    with pytest.raises(rrsm.InputError, match="save it as UTF-8"):
+        read_areas(areas, fit)
 
 
 def test_refusals_write_nothing(run, saved_fit, tmp_path):

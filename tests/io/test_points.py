@@ -91,6 +91,12 @@ def test_labels_stay_text(read):
     assert read("x,y,label\n0,0,Bt\n1,1,BT\n", keep_spellings=True)[1] == ["Bt", "BT"]
 
 
+@pytest.mark.parametrize("twin", ["Oak.", "Ｏａｋ"])
+def test_near_twins_stay_apart_with_a_notice(read, twin):
+    with pytest.warns(rrsm.Notice, match="kept as two classes"):
+        assert read(f"x,y,label\n0,0,Oak\n1,1,{twin}\n")[1] == ["Oak", twin]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
