@@ -13,7 +13,6 @@ from rrsm.model import Model
 from rrsm.samplers.hmc.dynamics import evaluate, leapfrog
 from rrsm.samplers.hmc.field import gather, spread
 from rrsm.samplers.hmc.sampler import HmcSampler
-from rrsm.samplers.hmc.surrogate import blocks
 
 from . import tools
 
@@ -38,7 +37,7 @@ def profile(model: Model) -> dict[str, float]:
         state = sampler.warm_up(rng, state, iteration, WARMUP)
     surrogate = sampler.surrogate(state.pattern_range, state.level)
     point, field = evaluate(surrogate, state.position), surrogate.field
-    at = blocks(state.position, model.logit_count, model.rank)
+    at = surrogate.blocks(state.position)
     factors, pulls = surrogate.values[len(model.knots) :], np.zeros_like(surrogate.pulls)
     loadings = np.ones((model.logit_count, factors.shape[1]), np.float32)
     to_white = np.empty_like(at.white)

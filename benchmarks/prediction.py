@@ -19,7 +19,7 @@ def measure() -> pd.DataFrame:
     counts = rrsm.simulate(coords, classes=8, rank=3, seed=rng).counts
     with tempfile.TemporaryDirectory() as scratch:
         saved, sites, out = (Path(scratch, name) for name in ("fit.nc", "sites.csv", "out.csv"))
-        rrsm.fit(coords, counts, knots=200, warmup=100, draws=400, chains=1).save(saved)
+        rrsm.fit(coords, counts, rank=3, knots=200, warmup=100, draws=400, chains=1).save(saved)
         for count in (100_000, 1_000_000):
             pd.DataFrame(rng.random((count, 2)), columns=["x", "y"]).to_csv(sites, index=False)
             rows.append(

@@ -65,7 +65,7 @@ def monitored_rows(sites: int) -> NDArray[np.intp]:
 
 
 def sign_free(posterior: xr.Dataset, logits: xr.DataArray, total: xr.DataArray) -> xr.DataArray:
-    """log phi, mu, log diag Sigma, the given logits and the total log likelihood, side by side."""
+    """log phi, mu, log diag Sigma, any beta, the given logits and the total log likelihood."""
     classes = posterior["class"].values
     variance = (posterior.gamma**2 / posterior.omega).sum("factor")
     columns = {"log_phi": np.log(posterior.phi.values)}
@@ -73,6 +73,9 @@ def sign_free(posterior: xr.Dataset, logits: xr.DataArray, total: xr.DataArray) 
     columns |= {
         f"log_variance[{c}]": np.log(variance.values[..., i]) for i, c in enumerate(classes)
     }
+    for term in posterior.coords["covariate"].values if "beta" in posterior else ():
+        beta = posterior.beta.sel(covariate=term).values
+        columns |= {f"beta[{c},{term}]": beta[..., i] for i, c in enumerate(classes)}
     for row, site in enumerate(logits.site.values):
         columns |= {f"logit[{site},{c}]": logits.values[..., row, i] for i, c in enumerate(classes)}
     columns["log_likelihood"] = total.values

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .model import Model
 from .observations import Label
 from .samplers.runner import Chain, Cursor
 
@@ -15,6 +16,7 @@ DIMENSIONS = {
     "omega": ("factor",),
     "phi": (),
     "w": ("knot", "factor"),
+    "beta": ("class", "covariate"),
 }
 _SAMPLE = "chain", "draw"
 
@@ -24,7 +26,7 @@ def class_index(classes: list[Label]) -> pd.Index:
 
 
 def as_datasets(
-    chains: list[Chain], classes: list[Label]
+    chains: list[Chain], classes: list[Label], model: Model
 ) -> tuple[xr.Dataset, xr.Dataset, xr.DataArray]:
     """The posterior, the sampler's statistics and the log likelihood. Empties the chains."""
     draws = [chain.draws() for chain in chains]
@@ -32,9 +34,12 @@ def as_datasets(
     chain_count, draw_count, knots, rank = arrays["w"].shape
     sample = {"chain": np.arange(chain_count), "draw": np.arange(draw_count)}
     factor = {"factor": np.arange(1, rank + 1)}
+    labels = {"class": class_index(classes[: model.logit_count]), "knot": np.arange(knots)}
+    if model.covariates:
+        labels["covariate"] = np.array(model.covariates.terms, dtype=object)
     posterior = xr.Dataset(
-        {name: ((*_SAMPLE, *dims), arrays.pop(name)) for name, dims in DIMENSIONS.items()},
-        {**sample, **factor, "class": class_index(classes[:-1]), "knot": np.arange(knots)},
+        {n: ((*_SAMPLE, *dims), arrays.pop(n)) for n, dims in DIMENSIONS.items() if n in arrays},
+        {**sample, **factor, **labels},
     )
     log_likelihood = xr.DataArray(arrays.pop("log_likelihood"), sample, (*_SAMPLE, "site"), "y")
     stats = {name: ((*_SAMPLE, "factor")[: array.ndim], array) for name, array in arrays.items()}

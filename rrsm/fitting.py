@@ -15,15 +15,18 @@ from . import limits
 from .basis import Array
 from .coordinates import Frame
 from .errors import InputError, notify, whole_number
+from .extensions.covariates import Covariates
+from .extensions.mesh import BASES, DEFAULT_NODES, mesh_knots
 from .knots import DEFAULT_COUNT, place_knots
 from .model import Model, checked_rank
-from .observations import Label, as_counts, extent
+from .observations import Label, as_counts, as_offset, extent
 from .priors import Priors
 from .result import Fit, Settings, sample
 from .samplers import SAMPLERS
 from .samplers.runner import new_chains
 
-DEFAULT_RANK = 3
+DEFAULT_RANK = 3  # for the samplers that cannot serve "auto"
+AUTO_RANK = 8  # the most factors that "auto" fits
 
 
 def fit(
@@ -31,11 +34,17 @@ def fit(
     labels: ArrayLike,
     *,
     classes: Sequence[Label] | None = None,
-    rank: int | None = None,
+    rank: int | str | None = None,
     knots: int | ArrayLike | None = None,
     knot_layout: str = "spread",
     priors: Priors | None = None,
-    residual: bool = False,
+    residual: bool | None = None,
+    basis: str = "exponential",
+    covariates: Any = None,
+    covariate_form: str = "free",
+    covariate_rank: int | None = None,
+    likelihood: str = "multinomial",
+    offset: ArrayLike | None = None,
     sampler: str = "hmc",
     draws: int = 1000,
     warmup: int = 500,
@@ -54,13 +63,25 @@ def fit(
         labels: n labels, or an n x J table of counts.
         classes: The classes in order, the control last. By default the most frequent label is the
             control, and the rest go by falling frequency; a table keeps its own order.
-        rank: The number of factors, from 1 to J-1. By default 3, or J-1 if that is less.
+        rank: The number of factors, from 1 to J-1, under the paper's priors; or "auto", which fits
+            up to 8 and shrinks those not needed. By default "auto", or 3 if the sampler is not hmc.
         knots: How many (by default up to 400), or their coordinates, given as `coords` are.
         knot_layout: How a number of knots is placed: "spread" evenly over the sites, at "random"
             sites, or on a "grid".
         priors: See `Priors`.
-        residual: Must be False, the paper's model: the modified predictive process is not built.
-        sampler: "hmc" or the paper's "laplace-mh", both exact, or the biased "nested-laplace".
+        residual: True for the modified predictive process, and False for the paper's. By default
+            True if the rank is "auto" and the basis is "exponential".
+        basis: The paper's "exponential"; or, for many sites, "wendland" or "spde" on a mesh of
+            about `knots` nodes (by default 1,600).
+        covariates: A data frame or array with a row a site. A column that is not numeric is
+            categorical, with its most frequent category as the baseline.
+        covariate_form: Their coefficients are "free", or act through the "shared" loadings of the
+            spatial factors, or have a "separate" factorisation.
+        covariate_rank: Of the separate factorisation; by default 2.
+        likelihood: "multinomial", or "poisson" for independent counts with a log link.
+        offset: For Poisson counts, the logarithm of each site's exposure.
+        sampler: "hmc", the paper's "laplace-mh" or its variant "skew-mh", which are all exact; or
+            the biased "nested-laplace". Only hmc serves the extensions of the model.
         draws: The draws kept from each chain.
         warmup: The steps that each chain takes first, to settle and to tune itself.
         chains: The number of chains.
@@ -71,12 +92,41 @@ def fit(
             same result as an unbroken run. Delete it once the fit is saved.
         progress: Whether to show a bar. By default, on a terminal or in a notebook.
     """
-    if sampler not in SAMPLERS:
-        raise InputError(f"sampler is {sampler!r}; choose one of {', '.join(SAMPLERS)}.")
-    if residual:
-        raise InputError("residual=True, the modified predictive process, is not built; omit it.")
-    if priors is not None and not isinstance(priors, Priors):
+    for name, value, choices in (
+        ("sampler", sampler, SAMPLERS),
+        ("basis", basis, BASES),
+        ("likelihood", likelihood, ("multinomial", "poisson")),
+    ):
+        if value not in choices:
+            raise InputError(f"{name} is {value!r}; choose one of {', '.join(choices)}.")
+    priors = Priors() if priors is None else priors
+    if not isinstance(priors, Priors):
         raise InputError(f"priors is {priors!r}; give an rrsm.Priors.")
+    poisson, on_mesh = likelihood == "poisson", basis != "exponential"
+    auto = rank == "auto" or (rank is None and sampler == "hmc")
+    residual = (auto and not on_mesh) if residual is None else bool(residual)
+    extensions = {
+        'rank="auto"': auto,
+        "residual=True": residual,
+        f"the basis {basis}": on_mesh,
+        "covariates": covariates is not None,
+        "Poisson counts": poisson,
+    }
+    if sampler != "hmc" and any(extensions.values()):
+        asked = " or ".join(name for name, is_on in extensions.items() if is_on)
+        raise InputError(f'The sampler {sampler} cannot serve {asked}; use sampler="hmc".')
+    for clash, message in (
+        (residual and on_mesh, 'residual=True needs basis="exponential"'),
+        (offset is not None and not poisson, 'offset needs likelihood="poisson"'),
+        (
+            covariates is None and (covariate_form != "free" or covariate_rank is not None),
+            "covariate_form and covariate_rank need covariates",
+        ),
+    ):
+        if clash:
+            raise InputError(f"{message}.")
+    if auto and (priors.gamma_sd, priors.omega) != (Priors.gamma_sd, Priors.omega):
+        notify('The priors gamma_sd and omega are not used, as the rank is "auto"; name a rank.')
     settings = Settings(
         sampler,
         whole_number("draws", draws, 1),
@@ -88,15 +138,25 @@ def fit(
 
     frame = Frame.infer(coords, crs)
     sites = frame.to_plane(coords)
-    counts, names = as_counts(labels, len(sites), classes)
-    if np.count_nonzero(counts.sum(axis=0)) < 2:
+    counts, names = as_counts(labels, len(sites), classes, poisson=poisson)
+    if poisson and not counts.any():
+        raise InputError("labels holds only zeros; a fit needs some counts.")
+    if not poisson and np.count_nonzero(counts.sum(axis=0)) < 2:
         raise InputError("labels holds fewer than two classes; a fit needs at least two.")
     if extent(sites) == 0:
         raise InputError("coords holds a single place; a spatial fit needs at least two.")
     _suspect_strays(sites)
-    rank = min(DEFAULT_RANK, len(names) - 1) if rank is None else checked_rank(rank, len(names))
+    logit_count = len(names) - (not poisson)
+    if auto or rank is None:
+        rank = min(AUTO_RANK if auto else DEFAULT_RANK, logit_count)
+    rank = checked_rank(rank, len(names), poisson=poisson)
+    if covariates is not None:
+        form = covariate_form, covariate_rank
+        covariates = Covariates.of(covariates, len(sites), logit_count, *form)
 
-    if knots is None or isinstance(knots, numbers.Number | str):
+    if on_mesh:
+        knot_count = DEFAULT_NODES if knots is None else whole_number("knots, on a mesh,", knots, 4)
+    elif knots is None or isinstance(knots, numbers.Number | str):
         knot_count = DEFAULT_COUNT if knots is None else whole_number("knots", knots, 1)
         knot_count = knot_count if knot_layout == "grid" else min(knot_count, len(sites))
     else:
@@ -109,9 +169,24 @@ def fit(
         rank=rank,
         draws=draws * chains,
         workers=min(cores, chains),
+        mesh=on_mesh,
     )
-    placed = place_knots(sites, knots, knot_layout, settings.seed)
-    model = Model(sites, counts, placed, rank, (priors or Priors()).scaled_to(extent(sites)))
+    if on_mesh:
+        placed = mesh_knots(sites, knot_count)
+    else:
+        placed = place_knots(sites, knots, knot_layout, settings.seed)
+    model = Model(
+        sites,
+        counts,
+        placed,
+        rank,
+        priors.scaled_to(extent(sites)),
+        covariates,
+        as_offset(offset, len(sites)) if poisson else None,
+        residual,
+        basis,
+        shrinkage=auto,
+    )
     started = new_chains(settings.seed, settings.chains)
     return sample(model, names, frame, settings, started, cores, progress, checkpoint)
 

@@ -9,18 +9,22 @@ from .errors import InputError, whole_number
 MAX_SITES = 200_000
 MAX_CLASSES = 200
 MAX_KNOTS = 5_000
+MAX_NODES = 50_000  # of a mesh
 MAX_CELLS = 10_000_000
 
 
-def check_fit(*, sites: int, classes: int, knots: int, rank: int, draws: int, workers: int) -> None:
+def check_fit(
+    *, sites: int, classes: int, knots: int, rank: int, draws: int, workers: int, mesh: bool = False
+) -> None:
     """`draws` counts those of all chains."""
     check_classes(classes, sites)
     stored = 2 * draws * (sites + (knots + classes) * rank)
-    working = workers * (1.3 * sites * knots + 4 * knots**2 + 8 * sites * classes)
+    basis = 100 * sites if mesh else 1.3 * sites * knots + 4 * knots**2
+    working = workers * (basis + 8 * sites * classes)
     need = 8 * (stored + working)
     for what, count, limit, mend in (
         ("sites", sites, MAX_SITES, "fit a sample of them, or pool them into counts"),
-        ("knots", knots, MAX_KNOTS, "use fewer knots"),
+        ("knots", knots, MAX_NODES if mesh else MAX_KNOTS, "use fewer knots"),
     ):
         if count > limit:
             raise InputError(_too_many(what, count, limit, need, mend))

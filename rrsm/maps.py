@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from . import limits
 from .basis import Array
@@ -49,17 +50,46 @@ def cells_in(shape: shapely.Geometry, cell: float) -> Array:
     return np.column_stack([x[inside], y[inside]])
 
 
+def _with_covariates(fit: Fit, centres: Array, table: pd.DataFrame | None) -> Array:
+    """Each cell takes the covariates of the table's nearest row, or NaN if none is near."""
+    terms = fit.model.covariates
+    if (terms is None) != (table is None):
+        raise InputError(
+            "The fit has no covariates; omit them."
+            if terms is None
+            else f"A map needs covariates (--covariates): a table of places, with their "
+            f"coordinates and {', '.join(terms.levels)}."
+        )
+    if terms is None or table is None:
+        return fit.in_plane(centres, None)
+    places = fit.frame.to_plane(table.drop(columns=list(terms.levels), errors="ignore"))
+    if len(distinct := np.unique(places, axis=0)) < 2:
+        raise InputError("covariates must describe at least two places.")
+    reach = np.quantile(KDTree(distinct).query(distinct, [2])[0], 0.9)
+    values = np.vstack([terms.encode(table, len(table)), np.full(len(terms.terms), np.nan)])
+    nearest = KDTree(places).query(np.nan_to_num(centres), distance_upper_bound=reach)[1]
+    sites = fit.in_plane(centres, values[nearest])
+    if np.isnan(sites).any(axis=1).all():
+        raise InputError("No cell is near a row of covariates. Are they in the fit's coordinates?")
+    return sites
+
+
 def predict_map(
     fit: Fit,
     cell: float | None = None,
     *,
     outline: shapely.Geometry | None = None,
     draws: int | None = MAP_DRAWS,
+    covariates: pd.DataFrame | None = None,
 ) -> xr.DataArray:
     """Posterior mean probabilities by class, y and x, over the data's extent or inside `outline`.
 
     `cell` is in the units of the coordinates, or in metres if they were degrees. Cells outside the
-    outline are NaN. For a union, sum over its classes.
+    outline are NaN. For a union, sum over its classes. A Poisson fit gives expected counts for one
+    unit of exposure.
+
+    `covariates` holds coordinates, as the fit was given them, and the fit's covariates. A cell
+    takes the nearest row's, and is NaN if no row is within the table's own spacing.
     """
     cell = default_cell(fit) if cell is None else cell
     sites = fit.model.coords
@@ -75,10 +105,11 @@ def predict_map(
     if inside <= 4:
         notify(f"The map has only {inside} cells. Is the size, {cell:g}, in the fit's units?")
     matrix, names = fit.group_matrix(None)
-    mean = fit.predictor(draws).mean(centres, matrix).T.reshape(-1, len(y), len(x))
+    sites = _with_covariates(fit, centres, covariates)
+    mean = fit.predictor(draws).mean(sites, matrix).T.reshape(-1, len(y), len(x))
     attributes = {"cell": cell, "crs": fit.frame.plane_crs or "", "unit": fit.frame.unit}
     coords = {"class": names, "y": y, "x": x}
-    return xr.DataArray(mean, coords, ("class", "y", "x"), "probability", attributes)
+    return xr.DataArray(mean, coords, ("class", "y", "x"), fit.quantity, attributes)
 
 
 def tabulate_areas(
@@ -89,6 +120,7 @@ def tabulate_areas(
     groups: Groups | None = None,
     level: float = 0.9,
     draws: int | None = MAP_DRAWS,
+    covariates: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Each area's expected share of each class, and the chance of any occurrence, with intervals.
 
@@ -108,7 +140,10 @@ def tabulate_areas(
     limits.check_grid(sum(sizes), 1)
     matrix, names = fit.group_matrix(groups)
     index = np.repeat(np.arange(len(sizes)), sizes)
-    centres = np.concatenate(list(cells.values()))
+    centres = _with_covariates(fit, np.concatenate(list(cells.values())), covariates)
+    if (bare := np.isnan(centres).any(axis=1)).any():
+        name = list(areas)[index[bare.argmax()]]
+        raise InputError(f"Some cells of the area {name!r} have no covariates; extend their table.")
     values = fit.predictor(draws).areas(centres, index, matrix, checked_level(level))
     table = pd.MultiIndex.from_product([list(areas), names], names=["area", "class"]).to_frame(
         False

@@ -4,7 +4,8 @@
     psi(s) = mu + Gamma W' b(s)
     w_j    ~ Normal(0, (omega_j Q)^-1)
 
-There are n sites, J classes (the last is the control), u factors and k knots.
+There are n sites, J classes (the last is the control), u factors and k knots. `Model` also holds
+the extensions, which are all off by default.
 """
 
 from __future__ import annotations
@@ -18,6 +19,8 @@ from scipy.special import gammaln
 
 from .basis import Array, Basis, distances, project
 from .errors import InputError, whole_number
+from .extensions.covariates import Covariates
+from .extensions.mesh import Mesh
 from .priors import Priors
 
 
@@ -53,10 +56,28 @@ class Model:
     """Shape (k, 2)."""
     rank: int
     priors: Priors
+    covariates: Covariates | None = None
+    offset: Array | None = None
+    """Shape (n,). If it is given, the counts are Poisson with the log means psi + offset."""
+    residual: bool = False
+    """Whether this is the modified predictive process."""
+    basis_kind: str = "exponential"
+    shrinkage: bool = False
+    """Whether a prior that shrinks needless factors replaces those of gamma and omega."""
 
     @property
     def logit_count(self) -> int:
-        return self.counts.shape[1] - 1
+        """J-1; or J for Poisson counts, which have no control."""
+        return self.counts.shape[1] - (self.offset is None)
+
+    @property
+    def pooling(self) -> float:
+        """A prior with precision I - pooling 11' between logits treats all classes alike."""
+        return 1 / self.counts.shape[1] if self.shrinkage and self.offset is None else 0.0
+
+    @cached_property
+    def mesh(self) -> Mesh | None:
+        return None if self.basis_kind == "exponential" else Mesh(self.basis_kind, self.knots)
 
     @cached_property
     def trials(self) -> Array:
@@ -74,12 +95,20 @@ class Model:
         return Basis.at(phi, self.site_distances, self.knot_distances)
 
     def log_likelihood(self, logits: Array) -> Array:
-        """Of each site, shape (n,), less the multinomial coefficient."""
+        """Of each site, shape (n,), less `log_constant`."""
+        if self.offset is not None:
+            return log_poisson(self.counts, logits + self.offset[:, None])
         return (self.counts[:, :-1] * logits).sum(axis=1) - self.trials * log_normaliser(logits)
+
+    @cached_property
+    def log_constant(self) -> Array:
+        return log_constant(self.counts, poisson=self.offset is not None)
 
     def empirical_logits(self) -> Array:
         """Of the pooled class frequencies, shape (J-1,): a place to start mu."""
         totals = self.counts.sum(axis=0) + 0.5
+        if self.offset is not None:
+            return np.log(totals) - np.logaddexp.reduce(self.offset)
         return np.log(totals[:-1] / totals[-1])
 
 
@@ -104,8 +133,15 @@ def probabilities(logits: Array) -> Array:
     return np.exp(log_probabilities(logits))
 
 
-def log_multinomial_coefficient(counts: Array) -> Array:
-    return gammaln(counts.sum(axis=1) + 1) - gammaln(counts + 1).sum(axis=1)
+def log_poisson(counts: Array, log_means: Array) -> Array:
+    """Summed over the last axis, less the constant."""
+    return (counts * log_means - np.exp(log_means)).sum(axis=-1)
+
+
+def log_constant(counts: Array, *, poisson: bool = False) -> Array:
+    """The part of each site's log likelihood that no parameter enters."""
+    orderings = 0.0 if poisson else gammaln(counts.sum(axis=1) + 1)
+    return orderings - gammaln(counts + 1).sum(axis=1)
 
 
 def free_loadings(logit_count: int, rank: int) -> NDArray[np.bool_]:
@@ -113,11 +149,10 @@ def free_loadings(logit_count: int, rank: int) -> NDArray[np.bool_]:
     return np.tri(logit_count, rank, -1, dtype=bool)
 
 
-def checked_rank(rank: object, class_count: int) -> int:
-    checked = whole_number("rank", rank, 1)
-    if checked >= class_count:
+def checked_rank(rank: object, class_count: int, *, poisson: bool = False) -> int:
+    checked, full = whole_number("rank", rank, 1), class_count - (not poisson)
+    if checked > full:
         raise InputError(
-            f"rank is {rank}, but with {class_count} classes it must be from 1 to "
-            f"{class_count - 1}; lower it."
+            f"rank is {rank}, but with {class_count} classes it must be from 1 to {full}; lower it."
         )
     return checked

@@ -41,12 +41,13 @@ def extent(coords: Array) -> float:
 
 
 def as_counts(
-    labels: ArrayLike, sites: int, classes: Sequence[Label] | None = None
+    labels: ArrayLike, sites: int, classes: Sequence[Label] | None = None, *, poisson: bool = False
 ) -> tuple[Array, list[Label]]:
     """The (n, J) counts and the J classes, from n labels or from a table of counts.
 
     Unless `classes` says otherwise, labels are ordered by falling frequency, ties by name, and
     the most frequent then goes last to be the control. A table keeps the order of its columns.
+    Poisson counts are a table even if they have one column.
     """
     try:
         values = np.asarray(labels, dtype=object)
@@ -59,10 +60,24 @@ def as_counts(
             f"labels has {len(values)} rows and coords has {sites}; give one for each site."
         )
     declared = None if classes is None else _declared(classes)
-    if values.ndim == 2 and values.shape[1] > 1:
+    if poisson or (values.ndim == 2 and values.shape[1] > 1):
         columns = _plain(labels.columns) if isinstance(labels, pd.DataFrame) else None
-        return _from_table(values, columns, declared)
+        return _from_table(values.reshape(sites, -1), columns, declared)
     return _from_labels(values.ravel(), declared)
+
+
+def as_offset(offset: ArrayLike | None, sites: int) -> Array:
+    """The log exposure of each site; 0 by default."""
+    try:
+        values = np.broadcast_to(np.asarray(0 if offset is None else offset, float), sites).copy()
+    except (TypeError, ValueError):
+        raise InputError(f"offset must be one number, or one for each of {sites} sites.") from None
+    if not (np.abs(values) < 50).all():
+        raise InputError(
+            f"offset holds {values[np.argmin(np.abs(values) < 50)]:g}; give the logarithm of each "
+            "site's exposure, such as its area or effort, between -50 and 50."
+        )
+    return values
 
 
 def _plain(values: Any) -> list[Label]:
@@ -126,7 +141,9 @@ def _from_table(
     try:
         counts = values.astype(np.float64)
     except (TypeError, ValueError):
-        raise InputError("labels is a table, so it must hold counts; or give one column.") from None
+        raise InputError(
+            "labels must hold counts, since it is a table or the likelihood is Poisson."
+        ) from None
     bad = np.argwhere(~np.isfinite(counts) | (counts < 0) | (counts != np.round(counts)))
     if bad.size:
         raise InputError(

@@ -88,8 +88,9 @@ def probability(
     known = grid["class"].values.tolist()
     if unknown := [name for name in members if name not in known]:
         raise InputError(f"There is no class {unknown[0]!r}; choose from {known}.")
+    label = str(grid.name or "probability").capitalize()
     total = grid.sel({"class": members}).sum("class", skipna=False, keep_attrs=True)
-    return surface(total, title or " or ".join(map(str, members)), "Probability", ax=ax)
+    return surface(total, title or " or ".join(map(str, members)), label, ax=ax)
 
 
 def most_likely(grid: xr.DataArray, *, ax: Axes | None = None) -> Axes:
@@ -112,7 +113,9 @@ def most_likely(grid: xr.DataArray, *, ax: Axes | None = None) -> Axes:
 
 def uncertainty(grid: xr.DataArray, *, ax: Axes | None = None) -> Axes:
     """The chance that a cell's most likely class is not its class."""
-    wrong = (1 - grid.max("class", skipna=False)).assign_attrs(grid.attrs)
+    wrong = (1 - grid.max("class", skipna=False) / grid.sum("class", skipna=False)).assign_attrs(
+        grid.attrs
+    )
     label = "Chance that the most likely class is wrong"
     return surface(wrong, "Uncertainty", label, ax=ax, cmap="magma", vmax=1)
 
@@ -145,7 +148,8 @@ def loadings(fit: Fit, *, ax: Axes | None = None) -> Axes:
     ax, table = _axes(ax), fit.loadings()
     limit = float(np.abs(table.to_numpy()).max())
     image = ax.imshow(table, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
-    ax.figure.colorbar(image, ax=ax, label=f"Loading against {plain(fit.classes[-1])}")
+    control = "" if fit.poisson else f" against {plain(fit.classes[-1])}"
+    ax.figure.colorbar(image, ax=ax, label=f"Loading{control}")
     ax.set_xticks(range(fit.rank), [str(factor) for factor in table.columns])
     ax.set_yticks(range(len(table)), [plain(name) for name in table.index])
     ax.set_xlabel("Factor")

@@ -19,15 +19,18 @@ class Priors:
         omega: Shape and rate of the Gamma prior on each factor's precision.
         phi: Shape and rate of the Gamma prior on the range, in the unit of the coordinates.
             None stands for shape 2 and a mean of a tenth of the sites' extent.
+        beta_sd: Standard deviation of a covariate's effect on a logit, for one standard deviation
+            of a number or for one category against its baseline.
     """
 
     mu_sd: float = 3.0
     gamma_sd: float = 1.0
     omega: tuple[float, float] = (2.0, 2.0)
     phi: tuple[float, float] | None = None
+    beta_sd: float = 1.0
 
     def __post_init__(self) -> None:
-        for name in ("mu_sd", "gamma_sd"):
+        for name in ("mu_sd", "gamma_sd", "beta_sd"):
             object.__setattr__(self, name, _positive(name, getattr(self, name)))
         for name in ("omega", "phi") if self.phi is not None else ("omega",):
             pair = getattr(self, name)

@@ -15,13 +15,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from . import criteria, diagnostics, limits
+from . import criteria, diagnostics, limits, summaries
 from .basis import Array
 from .coordinates import Frame
 from .draws import as_chains, as_datasets, class_index
 from .errors import ConvergenceWarning, InputError, notify, whole_number
+from .extensions.residual import PredictiveNoise
 from .model import Model
-from .observations import Label, as_counts, extent
+from .observations import Label, as_counts, as_offset, extent
 from .prediction import STATISTICS, Predictor
 from .samplers.runner import Chain, Cursor, run_chains
 
@@ -46,7 +47,9 @@ class Fit:
 
     Methods that predict take coordinates as the fit was given them, and give NaN for a site whose
     coordinates are NaN. Their `draws` picks so many evenly spaced draws to save time, and their
-    `groups` asks for unions of classes in place of the classes.
+    `groups` asks for unions of classes in place of the classes. A fit with covariates needs them,
+    as `covariates` or as columns of `coords`. A Poisson fit gives expected counts in place of
+    probabilities, for the log exposure `offset`, which is 0 by default.
     """
 
     model: Model
@@ -56,7 +59,7 @@ class Fit:
     frame: Frame
     settings: Settings
     posterior: xr.Dataset
-    """mu, gamma, omega, phi and w, by chain and draw."""
+    """mu, gamma, omega, phi, w and any beta, by chain and draw."""
     sample_stats: xr.Dataset
     """Acceptance and seconds for each block, and the like, by chain and draw."""
     log_likelihood: xr.DataArray
@@ -66,7 +69,12 @@ class Fit:
 
     @property
     def rank(self) -> int:
+        """The number of factors fitted. With rank="auto", see `factor_shares` too."""
         return self.model.rank
+
+    @property
+    def poisson(self) -> bool:
+        return self.model.offset is not None
 
     @property
     def knots(self) -> Array:
@@ -74,12 +82,18 @@ class Fit:
         return self.model.knots
 
     def predict(
-        self, coords: ArrayLike, *, groups: Groups | None = None, draws: int | None = None
+        self,
+        coords: ArrayLike,
+        *,
+        groups: Groups | None = None,
+        draws: int | None = None,
+        covariates: Any = None,
+        offset: ArrayLike | None = None,
     ) -> xr.DataArray:
         """Posterior mean probabilities, by site and class."""
         matrix, names = self.group_matrix(groups)
-        mean = self.predictor(draws).mean(self.to_plane(coords), matrix)
-        return xr.DataArray(mean, {"class": names}, ("site", "class"), "probability")
+        mean = self.predictor(draws).mean(self.sites(coords, covariates, offset), matrix)
+        return xr.DataArray(mean, {"class": names}, ("site", "class"), self.quantity)
 
     def predict_interval(
         self,
@@ -88,11 +102,13 @@ class Fit:
         level: float = 0.9,
         groups: Groups | None = None,
         draws: int | None = None,
+        covariates: Any = None,
+        offset: ArrayLike | None = None,
     ) -> xr.Dataset:
         """The probabilities' `mean`, `sd` and credible limits `lower` and `upper`."""
         matrix, names = self.group_matrix(groups)
         values = self.predictor(draws).intervals(
-            self.to_plane(coords), matrix, checked_level(level)
+            self.sites(coords, covariates, offset), matrix, checked_level(level)
         )
         variables = {s: (("site", "class"), values[:, i]) for i, s in enumerate(STATISTICS)}
         return xr.Dataset(variables, {"class": names}, {"level": level})
@@ -105,6 +121,8 @@ class Fit:
         level: float = 0.9,
         groups: Groups | None = None,
         draws: int | None = None,
+        covariates: Any = None,
+        offset: ArrayLike | None = None,
     ) -> xr.Dataset:
         """Each area's expected `share` of a class, and its chance of any `occurrence`.
 
@@ -112,7 +130,7 @@ class Fit:
         least one cell draws the class, so it grows as the cells shrink. Both variables are by
         area, statistic (mean, sd, lower, upper) and class.
         """
-        sites = self.to_plane(coords, gaps=False)
+        sites = self.sites(coords, covariates, offset, gaps=False)
         index, found = pd.factorize(pd.Series(np.asarray(areas).ravel()))
         if len(index) != len(sites) or (index < 0).any():
             raise InputError(f"areas must name an area for each of the {len(sites)} sites.")
@@ -126,24 +144,32 @@ class Fit:
         )
 
     def sample_classes(
-        self, coords: ArrayLike, *, draws: int | None = 100, seed: int = 1
+        self, coords: ArrayLike, *, draws: int | None = 100, seed: int = 1, covariates: Any = None
     ) -> xr.DataArray:
         """Possible maps: a class for each sample and site, jointly from the predictive law."""
         rng = np.random.default_rng(seed)
-        index = self.predictor(draws).sample(self.to_plane(coords), rng)
+        index = self.predictor(draws).sample(self.sites(coords, covariates), rng)
         labels = np.array([*self.classes, None], dtype=object)
         return xr.DataArray(labels[index], dims=("sample", "site"), name="class")
 
-    def logits(self, coords: ArrayLike) -> xr.DataArray:
+    def logits(self, coords: ArrayLike, *, covariates: Any = None) -> xr.DataArray:
         """The J-1 logits, by chain, draw, site and class. Meant for a modest number of sites."""
-        return self._logits(self.to_plane(coords))
+        return self._logits(self.predictor(), self.sites(coords, covariates))
 
     def log_predictive_density(
-        self, coords: ArrayLike, labels: ArrayLike, *, draws: int | None = None
+        self,
+        coords: ArrayLike,
+        labels: ArrayLike,
+        *,
+        draws: int | None = None,
+        covariates: Any = None,
+        offset: ArrayLike | None = None,
     ) -> xr.DataArray:
         """Of test data, by site. Its sum is the test lpd."""
-        sites = self.to_plane(coords)
-        counts, _ = as_counts(labels, len(sites), self.classes)
+        if offset is None and self.model.offset is not None and self.model.offset.any():
+            raise InputError("The fit had an offset, so give the test sites' offset too.")
+        sites = self.sites(coords, covariates, offset)
+        counts, _ = as_counts(labels, len(sites), self.classes, poisson=self.poisson)
         values = self.predictor(draws).log_density(sites, counts)
         return xr.DataArray(values, dims="site", name="lpd")
 
@@ -157,7 +183,10 @@ class Fit:
     def monitored(self) -> xr.DataArray:
         """The sign-free quantities on which convergence is judged, by chain, draw and quantity."""
         rows = diagnostics.monitored_rows(len(self.model.coords))
-        logits = self._logits(self.model.coords[rows]).assign_coords(site=rows)
+        terms = self.model.covariates
+        sites = self.in_plane(self.model.coords[rows], terms.values[rows] if terms else None)
+        # The modified predictive process's fresh noise would hide slow mixing.
+        logits = self._logits(self.predictor(noise=False), sites).assign_coords(site=rows)
         return diagnostics.sign_free(self.posterior, logits, self.log_likelihood.sum("site"))
 
     @cached_property
@@ -176,9 +205,19 @@ class Fit:
         return pd.DataFrame(rows, pd.Index(names, name="block"), ["acceptance", "seconds"])
 
     def loadings(self) -> pd.DataFrame:
-        """Posterior mean of Gamma diag(omega^-1/2): how each factor moves each class's logit."""
-        scaled = (self.posterior.gamma / self.posterior.omega**0.5).mean(("chain", "draw"))
-        return pd.DataFrame(scaled.to_pandas())
+        """How each factor moves each class's logit: the posterior mean of Gamma diag(omega^-1/2).
+
+        With rank="auto" the factors turn freely, so these are Sigma's principal axes instead.
+        """
+        return summaries.loadings(self.posterior, self.model)
+
+    def factor_shares(self) -> pd.Series:
+        """Each principal factor's share of the spatial variance, the largest first."""
+        return summaries.factor_shares(self.posterior, self.model)
+
+    def coefficients(self, level: float = 0.9) -> pd.DataFrame:
+        """Each covariate's effect on each logit, for one of the user's units, with its limits."""
+        return summaries.coefficients(self.posterior, checked_level(level))
 
     def class_table(self) -> pd.DataFrame:
         """Each class's count, and its posterior mean mu and loadings, which the control lacks."""
@@ -207,6 +246,7 @@ class Fit:
             rank=self.rank,
             draws=settings.draws * settings.chains,
             workers=min(cores, settings.chains),
+            mesh=bool(self.model.mesh),
         )
         chains = as_chains(self.posterior, self.sample_stats, self.log_likelihood, self.cursors)
         return sample(
@@ -219,15 +259,59 @@ class Fit:
 
         save(self, path)
 
-    def predictor(self, draws: int | None = None) -> Predictor:
+    def predictor(self, draws: int | None = None, *, noise: bool = True) -> Predictor:
         """The engine behind the methods above. It works in the model's plane."""
         total = self.settings.chains * self.settings.draws
         kept: Any = slice(None)
         if draws is not None and whole_number("draws", draws, 1) < total:
             kept = np.linspace(0, total - 1, draws).round().astype(int)
-        arrays = (self.posterior[name].values for name in ("mu", "gamma", "phi", "w"))
-        mu, gamma, phi, w = (array.reshape(total, *array.shape[2:])[kept] for array in arrays)
-        return Predictor(self.knots, mu, gamma, phi, w, limits.available_threads())
+        arrays = {
+            str(name): array.values.reshape(total, *array.shape[2:])[kept]
+            for name, array in self.posterior.items()
+        }
+        omega, noisy = arrays.pop("omega"), noise and self.model.residual
+        return Predictor(
+            self.knots,
+            **arrays,
+            cores=limits.available_threads(),
+            mesh=self.model.mesh,
+            noise=PredictiveNoise(self.knots, arrays["phi"], omega) if noisy else None,
+            poisson=self.poisson,
+        )
+
+    @property
+    def quantity(self) -> str:
+        """What `predict` gives."""
+        return "expected count" if self.poisson else "probability"
+
+    def sites(
+        self,
+        coords: ArrayLike,
+        covariates: Any = None,
+        offset: ArrayLike | None = None,
+        *,
+        gaps: bool = True,
+    ) -> Array:
+        """The user's description of some sites, as a `Predictor` takes it."""
+        plane, terms, values = self.to_plane(coords, gaps=gaps), self.model.covariates, None
+        if terms is None and covariates is not None:
+            raise InputError("The fit has no covariates; omit them.")
+        if terms is not None:
+            if covariates is None and not isinstance(coords, pd.DataFrame):
+                raise InputError(f"The fit needs covariates: {', '.join(terms.levels)}.")
+            values = terms.encode(coords if covariates is None else covariates, len(plane))
+            if not gaps and np.isnan(values).any():
+                raise InputError("covariates has a missing value; fill it in or drop the site.")
+        return self.in_plane(plane, values, offset)
+
+    def in_plane(
+        self, plane: Array, values: Array | None, offset: ArrayLike | None = None
+    ) -> Array:
+        """As `sites`, from coordinates in the model's plane and coded covariates."""
+        if offset is not None and not self.poisson:
+            raise InputError("offset is for a Poisson fit; omit it.")
+        terms = [self.model.covariates.centred(values)] if self.model.covariates else []
+        return np.column_stack([plane, *terms, *[as_offset(offset, len(plane))] * self.poisson])
 
     def to_plane(self, coords: ArrayLike, *, gaps: bool = True) -> Array:
         """Coordinates in the model's plane. Warns of sites far from the data."""
@@ -256,10 +340,10 @@ class Fit:
                 matrix[self.classes.index(member), column] = 1.0
         return matrix, class_index(list(groups))
 
-    def _logits(self, sites: Array) -> xr.DataArray:
+    def _logits(self, predictor: Predictor, sites: Array) -> xr.DataArray:
         shape = self.settings.chains, self.settings.draws, len(sites), self.model.logit_count
         values = np.full((shape[0] * shape[1], *shape[2:]), np.nan)
-        for rows, logits in self.predictor().chunks(sites, lambda logits, _: logits):
+        for rows, logits in predictor.chunks(sites, lambda logits, _: logits, seed=0):
             values[:, rows] = logits
         dims = "chain", "draw", "site", "class"
         return xr.DataArray(values.reshape(shape), self.posterior.mu.coords, dims, "logit")
@@ -269,8 +353,7 @@ class Fit:
         verdict = "converged" if state.converged else "NOT converged"
         divergences = f", {state.divergences} divergent draws" if run.sampler == "hmc" else ""
         return (
-            f"rrsm fit: {len(self.model.coords):,} sites, {len(self.classes)} classes (control: "
-            f"{self.classes[-1]}), rank {self.rank}, {len(self.knots):,} knots\n"
+            f"rrsm fit: {summaries.describe_model(self.posterior, self.model, self.classes)}\n"
             f"{run.sampler}: {run.chains} chains of {run.draws:,} draws after {run.warmup:,} of "
             f"warm-up, seed {run.seed}\n"
             f"{verdict}: worst R-hat {state.r_hat:.3f}, least ESS {state.ess:.0f}{divergences}"
@@ -316,7 +399,7 @@ def sample(
             on_stretch=on_stretch,
         )
     cursors = [chain.cursor for chain in chains]
-    fit = Fit(model, classes, frame, settings, *as_datasets(chains, classes), cursors)
+    fit = Fit(model, classes, frame, settings, *as_datasets(chains, classes, model), cursors)
     if problems := fit.convergence.problems():
         warnings.warn(" ".join(problems), ConvergenceWarning, stacklevel=3)
     return fit

@@ -108,8 +108,12 @@ def select_rank(
     if "rank" in options:
         raise InputError("The search chooses the rank; give low and high in place of rank.")
     sites = len(Frame().to_plane(coords))
-    classes = max(2, len(as_counts(labels, sites, options.get("classes"))[1]))
-    high = min(HIGHEST_BY_DEFAULT, classes - 1) if high is None else checked_rank(high, classes)
+    poisson = options.get("likelihood") == "poisson"
+    classes = len(as_counts(labels, sites, options.get("classes"), poisson=poisson)[1])
+    if high is None:
+        high = min(HIGHEST_BY_DEFAULT, max(1, classes - (not poisson)))
+    else:
+        high = checked_rank(high, classes, poisson=poisson)
     stem = options.pop("checkpoint", None)
     rows: list[dict[str, float]] = []
     best: list[Fit] = []  # only the best fit is kept, since each may be large

@@ -30,7 +30,7 @@ def saved_fit(tmp_path_factory):
         warnings.simplefilter("ignore")
         coords, labels = rrsm.read_points(DATA / "messy" / "clean.csv", label="species")
         options = {"knots": 20, "draws": 30, "warmup": 30, "chains": 2, "cores": 1}
-        rrsm.fit(coords, labels, crs="EPSG:32617", **options).save(path)
+        rrsm.fit(coords, labels, rank=3, crs="EPSG:32617", **options).save(path)
     return path
 
 

@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,6 +18,9 @@ def test_the_stored_log_likelihood_is_that_of_the_stored_draws(small_fit):
 
 def test_waic_loo_and_diagnostics_match_arviz(small_fit, tmp_path, monkeypatch):
     monkeypatch.setattr(criteria, "SITE_BLOCK", 7)
+    # A refused move repeats a draw, and ArviZ's versions cut a tail differently at such a tie.
+    jitter = np.random.default_rng(0).normal(0, 1e-9, small_fit.log_likelihood.shape)
+    small_fit = replace(small_fit, log_likelihood=small_fit.log_likelihood + jitter)
     small_fit.save(tmp_path / "fit.nc")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -51,7 +51,7 @@ def with_cell(value):
         ({"crs": "EPSG:0"}, "crs is 'EPSG:0'"),
         ({"coords": COORDS + np.array([35, -110]), "crs": 4326}, "latitude.*swapped"),
         ({"coords": 1e6 * COORDS, "crs": 4326}, "should be degrees"),
-        ({"residual": True}, "residual"),
+        ({"residual": True, "sampler": "laplace-mh"}, "cannot serve residual"),
     ],
 )
 def test_bad_arguments_are_named(changes, message):

@@ -31,7 +31,7 @@ def test_logits_in_blocks_match_dense_ones(monkeypatch):
 def test_likelihood_matches_scipy():
     small, p = small_model()
     logits = p.logits(small.site_distances)
-    ours = small.log_likelihood(logits) + model.log_multinomial_coefficient(small.counts)
+    ours = small.log_likelihood(logits) + small.log_constant
     expected = stats.multinomial.logpmf(small.counts, small.trials, softmax(logits))
     np.testing.assert_allclose(ours, expected)
 

@@ -13,7 +13,7 @@ import rrsm
 from ..errors import InputError, notify
 from ..io.atomic import replacing
 from ..io.checkpoint import UnusableCheckpoint
-from ..io.points import read_points
+from ..io.points import read_columns
 from .shared import check_outputs, dialect_of, report
 
 Result = TypeVar("Result")
@@ -70,8 +70,12 @@ def extend(arguments: Namespace) -> None:
 def summary(arguments: Namespace) -> None:
     result = rrsm.load(arguments.fit)
     diagnostics = result.summary()
+    against = "" if result.poisson else " against the control"
+    has_covariates = result.model.covariates is not None
     sections = {
-        "Classes, with posterior means against the control": result.class_table(),
+        f"Classes, with posterior means{against}": result.class_table(),
+        "Principal factors' shares of the spatial variance": result.factor_shares().to_frame().T,
+        **({f"Effects of one unit{against}": result.coefficients()} if has_covariates else {}),
         "Slowest quantities": diagnostics.sort_values("ess_bulk").head(5),
         "Sampler": result.blocks(),
     }
@@ -81,8 +85,13 @@ def summary(arguments: Namespace) -> None:
     print(f"\nRange: {median:.4g} {unit} (90% interval {lower:.4g} to {upper:.4g})")
     print(result.waic(), result.loo(), sep="\n")
     for title, table in sections.items():
-        text = table.rename_axis(index=None).to_string(na_rep="", float_format="{:.3f}".format)
+        text = table.to_string(na_rep="", float_format=_number, index_names=False)
         print(f"\n{title}\n{text}")
+
+
+def _number(value: float) -> str:
+    """An effect for one metre may be tiny, and must not read as zero."""
+    return f"{value:.3f}" if value == 0 or abs(value) >= 0.001 else f"{value:.1e}"
 
 
 def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -91,23 +100,36 @@ def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
-    priors = rrsm.Priors(**_given(arguments, "mu_sd", "gamma_sd", "omega", "phi"))
+    priors = rrsm.Priors(**_given(arguments, "mu_sd", "gamma_sd", "omega", "phi", "beta_sd"))
     classes = arguments.classes
     if classes and len(classes) == 1:
         classes = [name.strip() for name in classes[0].split(",")]
-    coords, labels = read_points(
+    counts, covariates = arguments.counts or [], arguments.covariates + arguments.categorical
+    if arguments.likelihood == "poisson" and not counts:
+        raise InputError("--likelihood poisson needs --counts, the columns that hold the counts.")
+    place, offset = [arguments.x, arguments.y], [*filter(None, [arguments.offset])]
+    table = read_columns(
         arguments.points,
-        arguments.x,
-        arguments.y,
-        arguments.label,
+        place + counts + offset,
+        None if counts else arguments.label,
+        arguments.categorical,
+        [name for name in arguments.covariates if name not in arguments.categorical],
         classes=classes,
         missing=arguments.missing,
         keep_spellings=arguments.keep_spellings,
         dialect=dialect_of(arguments),
     )
-    names = "knots", "knot_layout", "sampler", "draws", "warmup", "chains", "cores", "seed", "crs"
-    data = {"coords": coords, "labels": labels, "classes": classes, "priors": priors}
-    return data | _given(arguments, *names)
+    if len(counts) == 1 and arguments.likelihood != "poisson":
+        raise InputError("--counts needs a column for each class, so at least two.")
+    data = {
+        "coords": table[place],
+        "labels": table[counts or arguments.label],
+        "covariates": table[list(dict.fromkeys(covariates))] if covariates else None,
+        "offset": table[offset[0]] if offset else None,
+    }
+    model = "knots", "knot_layout", "residual", "basis", "covariate_form", "covariate_rank"
+    run = "likelihood", "sampler", "draws", "warmup", "chains", "cores", "seed", "crs"
+    return data | {"classes": classes, "priors": priors} | _given(arguments, *model, *run)
 
 
 def _checkpoints(out: Path) -> list[Path]:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import replace
 
+import pandas as pd
 import shapely
 import xarray as xr
 from matplotlib.figure import Figure
@@ -18,11 +19,13 @@ from ..coordinates import parse_crs
 from ..errors import InputError, notify
 from ..io.atomic import replacing
 from ..io.output import write_rows
+from ..io.points import covariates_in
 from ..io.rasters import geotiff_bytes
 from ..io.shapes import read_areas, read_outline
+from ..io.tables import read_table
 from ..observations import Label
 from ..result import checked_level
-from .shared import check_outputs, classes_and_unions, find_class, report
+from .shared import check_outputs, classes_and_unions, dialect_of, find_class, report
 
 
 def map(arguments: Namespace) -> None:
@@ -34,7 +37,9 @@ def map(arguments: Namespace) -> None:
         outputs.append(arguments.areas_out or raster.with_name(f"{raster.stem}_areas.csv"))
     elif arguments.areas_out or arguments.area_name:
         raise InputError("--areas-out and --area-name need --areas.")
-    check_outputs(outputs, [arguments.fit, arguments.outline, arguments.areas])
+    check_outputs(
+        outputs, [arguments.fit, arguments.outline, arguments.areas, arguments.covariates]
+    )
 
     fit = _with_crs(rrsm.load(arguments.fit), arguments.crs)
     groups, level = classes_and_unions(fit, arguments.union), checked_level(arguments.level)
@@ -46,7 +51,9 @@ def map(arguments: Namespace) -> None:
     outline = read_outline(arguments.outline, fit) if arguments.outline else None
     areas = read_areas(arguments.areas, fit, arguments.area_name) if arguments.areas else {}
 
-    grid = maps.predict_map(fit, arguments.cell, outline=outline, draws=arguments.draws)
+    common = {"draws": arguments.draws, "covariates": _covariates(fit, arguments)}
+
+    grid = maps.predict_map(fit, arguments.cell, outline=outline, **common)
     if not fit.frame.crs:
         notify("The GeoTIFF has no coordinate system, as the fit has none. Give one with --crs.")
     figure = _picture(grid, panels, [*areas.values(), *filter(None, [outline])])
@@ -58,11 +65,22 @@ def map(arguments: Namespace) -> None:
         scratch[0].write_bytes(geotiff_bytes(grid))
         figure.savefig(scratch[1], format="png", dpi=150, bbox_inches="tight")
         if areas:
-            options = {"groups": groups, "level": level, "draws": arguments.draws}
+            options = {"groups": groups, "level": level, **common}
             table = maps.tabulate_areas(fit, areas, grid.attrs["cell"], **options).round(6)
             write_rows(scratch[2], outputs[2].suffix, list(table), table.itertuples(index=False))
     print(f"{grid.sizes['x']} by {grid.sizes['y']} cells of size {grid.cell:g} {grid.unit}".strip())
     report(*outputs)
+
+
+def _covariates(fit: rrsm.Fit, arguments: Namespace) -> pd.DataFrame | None:
+    if arguments.covariates is None:
+        return None
+    if fit.model.covariates is None:
+        raise InputError("The fit has no covariates; omit --covariates.")
+    place, levels = list(fit.frame.columns or ("x", "y")), fit.model.covariates.levels
+    table = read_table(arguments.covariates, [*place, *levels], dialect_of(arguments))
+    coords = pd.DataFrame(table.numbers(*place), columns=place)
+    return coords.join(covariates_in(table, levels)).dropna(subset=place)
 
 
 def _with_crs(fit: rrsm.Fit, crs: str | None) -> rrsm.Fit:

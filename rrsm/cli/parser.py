@@ -40,7 +40,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _fit(command: argparse.ArgumentParser) -> None:
     model = _points_and_model(command)
-    model.add_argument("--rank", type=int, help="number of factors (default: 3, or classes - 1)")
+    model.add_argument("--rank", type=rank, help="number of factors, or auto (default: auto)")
+
+
+def rank(text: str) -> int | str:
+    """argparse names this function in its message about a bad value."""
+    return text if text == "auto" else int(text)
 
 
 def _select(command: argparse.ArgumentParser) -> None:
@@ -58,6 +63,7 @@ def _points_and_model(command: argparse.ArgumentParser) -> argparse._ArgumentGro
     add("--x", default="x", help="column of eastings or longitudes (default: x)")
     add("--y", default="y", help="column of northings or latitudes (default: y)")
     add("--label", default="label", help="column of classes (default: label)")
+    add("--counts", nargs="+", metavar="COLUMN", help="a column of counts a class, for --label")
     add("--out", type=Path, required=True, help="the fit to write, such as fit.nc")
     add("--crs", help="the coordinates' system, such as EPSG:4326; degrees are projected")
     add("--missing", action="append", default=[], metavar="LABEL", help="a label for 'unknown'")
@@ -78,8 +84,21 @@ def _points_and_model(command: argparse.ArgumentParser) -> argparse._ArgumentGro
     ):
         add(flag, help=purpose, **gamma_prior)  # type: ignore[arg-type]
 
+    add = command.add_argument_group("extensions").add_argument
+    switch = argparse.BooleanOptionalAction
+    add("--residual", action=switch, help="the modified predictive process (default: if rank auto)")
+    add("--basis", choices=("exponential", "wendland", "spde"), help="the last two are sparse")
+    add("--covariates", nargs="+", default=[], metavar="COLUMN", help="columns of numbers or words")
+    add("--categorical", nargs="+", default=[], metavar="COLUMN", help="covariates that are codes")
+    add("--covariate-form", choices=("free", "shared", "separate"), help="(default: free)")
+    add("--covariate-rank", type=int, help="of the separate form (default: 2)")
+    add("--beta-sd", type=float, help="prior sd of a standardised effect (default: 1)")
+    add("--likelihood", choices=("multinomial", "poisson"), help="(default: multinomial)")
+    add("--offset", metavar="COLUMN", help="the log exposure of Poisson counts")
+
     add = command.add_argument_group("sampling").add_argument
-    add("--sampler", choices=("hmc", "laplace-mh", "nested-laplace"), help="(default: hmc)")
+    samplers = "hmc", "laplace-mh", "nested-laplace", "skew-mh"
+    add("--sampler", choices=samplers, help="(default: hmc)")
     add("--draws", type=int, help="draws kept from each chain (default: 1000)")
     add("--warmup", type=int, help="steps before those (default: 500)")
     add("--chains", type=int, help="(default: 4)")
@@ -127,6 +146,7 @@ def _predict(command: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, help="the table to write: .csv, .tsv or .xlsx")
     add("--x", help="column of x (default: as in the fit)")
     add("--y", help="column of y (default: as in the fit)")
+    add("--offset", metavar="COLUMN", help="log exposure, for a Poisson fit (default: 0)")
     add("--level", type=float, help="add credible limits of this probability, such as 0.9")
     add("--draws", type=int, default=1000, help="most posterior draws to use (default: 1000)")
     _unions(command)
@@ -140,12 +160,14 @@ def _map(command: argparse.ArgumentParser) -> None:
     add("--png", type=Path, help="the picture (default: OUT with the ending .png)")
     add("--cell", type=float, help="cell size in the fit's units, or metres if they were degrees")
     add("--outline", type=Path, help="a GeoJSON polygon to map (default: the data's extent)")
+    add("--covariates", type=Path, help="a table of places and covariates, if the fit has any")
     add("--crs", help="the projected system of the points, if the fit was not told it")
     add(
         "--show", nargs="+", action="extend", metavar="CLASS", help="classes to draw (default: two)"
     )
     _unions(command)
     add("--draws", type=int, default=400, help="most posterior draws to use (default: 400)")
+    _dialect(command)
     add = command.add_argument_group("areas").add_argument
     add("--areas", type=Path, help="GeoJSON polygons for which to tabulate share and occurrence")
     add("--area-name", metavar="PROPERTY", help="the property that names them (default: name)")

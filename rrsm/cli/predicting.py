@@ -14,7 +14,7 @@ import rrsm
 from ..errors import notify
 from ..io.atomic import replacing
 from ..io.output import write_rows
-from ..io.points import count_of, name_lines
+from ..io.points import count_of, covariates_in, name_lines
 from ..io.tables import read_table
 from ..prediction import STATISTICS
 from ..result import checked_level
@@ -31,13 +31,22 @@ def predict(arguments: Namespace) -> None:
     level = None if arguments.level is None else checked_level(arguments.level)
     fitted = fit.frame.columns or ("x", "y")
     x, y = arguments.x or fitted[0], arguments.y or fitted[1]
-    table = read_table(arguments.sites, (x, y), dialect_of(arguments))
+    levels = fit.model.covariates.levels if fit.model.covariates else {}
+    columns = x, y, *levels, *filter(None, [arguments.offset])
+    table = read_table(arguments.sites, columns, dialect_of(arguments))
     coords = table.numbers(x, y)
-    sites = fit.to_plane(pd.DataFrame(coords, columns=[x, y]) if fit.frame.projection else coords)
+    sites = fit.sites(
+        pd.DataFrame(coords, columns=[x, y]) if fit.frame.projection else coords,
+        covariates_in(table, levels) if levels else None,
+        table.numbers(arguments.offset)[:, 0] if arguments.offset else None,
+    )
+    if fit.poisson and not arguments.offset:
+        notify("The expected counts are for one unit of exposure; --offset names a column of logs.")
     if (unplaced := np.isnan(sites).any(axis=1)).any():
         lines = name_lines(np.array(table.lines)[unplaced])
         rows_were = count_of(int(unplaced.sum()), "row")
-        notify(f"{rows_were} given no probabilities, for want of coordinates: {lines}.")
+        lacking = "coordinates" + " or covariates" * bool(levels)
+        notify(f"{rows_were} given no probabilities, for want of {lacking}: {lines}.")
 
     names = list(groups)
     if level is not None:

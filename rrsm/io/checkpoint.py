@@ -46,12 +46,17 @@ def keeping_progress(
         yield None
         return
     file = check_writable(path)
+    terms = model.covariates
     identity = {
         "data": _digest(model.coords, model.counts),
         "classes": repr(classes),
-        "rank": model.rank,
+        "rank": "auto" if model.shrinkage else model.rank,
         "knots": _digest(model.knots),
         "priors": repr(model.priors),
+        "residual": model.residual,
+        "basis": model.basis_kind,
+        "offset": None if model.offset is None else _digest(model.offset),
+        "covariates": terms and [terms.terms, _digest(terms.values), terms.form, terms.rank],
         **asdict(settings),
     }
     if file.exists():

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, notify
 from .atomic import PathLike
-from .tables import Dialect, read_table, spelling_key, tidy
+from .tables import Dialect, Table, read_table, spelling_key, tidy
 
+_NUMBER_START = re.compile(r"\W*\d")
 _SUSPECT_LABELS = {"na", "n/a", "#n/a", "nan", "null", "?", "-"}
 
 
@@ -39,22 +42,69 @@ def read_points(
         keep_spellings: Treat labels that differ only by case or spaces as different classes.
         dialect: The encoding, separator, decimal mark or sheet, where the file leaves it unclear.
     """
-    if len({spelling_key(name) for name in (x, y, label)}) < 3:
-        raise InputError(f"x, y and label must be three different columns, not {x}, {y}, {label}.")
-    table = read_table(path, (x, y, label), dialect)
-    coords, labels = table.numbers(x, y), table.text(label)
+    options: Any = {"classes": classes, "missing": missing, "keep_spellings": keep_spellings}
+    table = read_columns(path, (x, y), label, dialect=dialect, **options)
+    return table[[x, y]], list(table[label])
+
+
+def read_columns(
+    path: PathLike,
+    numbers: Sequence[str],
+    label: str | None,
+    categories: Sequence[str] = (),
+    either: Sequence[str] = (),
+    *,
+    classes: Sequence[str] | None = None,
+    missing: Sequence[str] = (),
+    keep_spellings: bool = False,
+    dialect: Dialect | None = None,
+) -> pd.DataFrame:
+    """The complete rows of columns of numbers, a label, and other categories. See `read_points`.
+
+    A column in `either` holds categories if none of its cells starts as a number does.
+    """
+    texts = [*filter(None, [label]), *categories]
+    names = [*numbers, *texts, *either]
+    if len(set(map(spelling_key, names))) < len(names):
+        raise InputError(f"These must all be different columns: {', '.join(names)}.")
+    table = read_table(path, names, dialect)
+    texts += [name for name in either if not any(map(_NUMBER_START.match, table.text(name)))]
+    numbers = [name for name in names if name not in texts]
+    frame = pd.DataFrame(table.numbers(*numbers), columns=list(numbers))
     unknown = {"", *map(spelling_key, missing)}
-    unlabelled = {text for text in set(labels) if spelling_key(text) in unknown}
-    complete = np.array([text not in unlabelled for text in labels]) & ~np.isnan(coords).any(axis=1)
+    for name in texts:
+        blank = {text for text in set(table.text(name)) if spelling_key(text) in unknown}
+        frame[name] = pd.Series([None if t in blank else t for t in table.text(name)], dtype=object)
+    complete = frame.notna().all(axis=1).to_numpy()
     if not complete.any():
-        raise InputError(f"No row of {table.name} has all of {x}, {y} and {label}.")
+        raise InputError(f"No row of {table.name} has all of {', '.join(names)}.")
     if not complete.all():
         lines = np.array(table.lines)[~complete]
         notify(f"{count_of(len(lines), 'row')} left out for an empty cell: {name_lines(lines)}.")
-    labels = [text for text, kept in zip(labels, complete, strict=True) if kept]
-    labels = list(map(tidy, labels)) if keep_spellings else _merge_spellings(labels, classes or ())
-    _notify_of_doubtful(sorted(set(labels)))
-    return pd.DataFrame(coords[complete], columns=[x, y]), labels
+    frame = frame[complete].reset_index(drop=True)
+    for name in texts:
+        cells, preferred = list(frame[name]), (classes or ()) if name == label else ()
+        cells = list(map(tidy, cells)) if keep_spellings else _merge_spellings(cells, preferred)
+        _notify_of_doubtful(sorted(set(cells)))
+        frame[name] = pd.Series(cells, dtype=object)
+    return frame
+
+
+def covariates_in(table: Table, levels: Mapping[str, list[str] | None]) -> pd.DataFrame:
+    """A fit's covariates, with each category spelt as the fit knows it. Gaps stay."""
+    columns: dict[str, Any] = {}
+    for name, known in levels.items():
+        if known is None:
+            continue
+        spelt = {"": None, **{spelling_key(level): level for level in known}}
+        cells = {
+            text: tidy(text) if tidy(text) in known else spelt.get(spelling_key(text), text)
+            for text in set(table.text(name))
+        }
+        columns[name] = pd.Series([cells[text] for text in table.text(name)], dtype=object)
+    if numeric := [name for name, known in levels.items() if known is None]:
+        columns |= dict(zip(numeric, table.numbers(*numeric).T, strict=True))
+    return pd.DataFrame(columns)
 
 
 def _notify_of_doubtful(names: list[str]) -> None:

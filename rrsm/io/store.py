@@ -14,6 +14,7 @@ from .. import __version__
 from ..coordinates import Frame
 from ..draws import class_index
 from ..errors import InputError
+from ..extensions.covariates import Covariates
 from ..model import Model
 from ..priors import Priors
 from ..result import Fit, Settings
@@ -21,14 +22,18 @@ from . import cursors
 from .atomic import PathLike, replacing
 
 FORMAT_VERSION = 1
+_SWITCHES = ("residual", "basis_kind", "shrinkage")
 
 
 def save(fit: Fit, path: PathLike) -> None:
+    model, terms = fit.model, fit.model.covariates
     description = {
         "classes": fit.classes,
         "priors": asdict(fit.model.priors),
         "frame": asdict(fit.frame),
         "settings": asdict(fit.settings),
+        "extensions": {name: getattr(model, name) for name in _SWITCHES},
+        "covariates": terms and {"levels": terms.levels, "form": terms.form, "rank": terms.rank},
     }
     try:
         attributes = {
@@ -39,15 +44,21 @@ def save(fit: Fit, path: PathLike) -> None:
     except TypeError:
         raise InputError("To save a fit, its classes must be text or numbers.") from None
     names = [str(name) for name in fit.classes]
+    constants: dict[str, Any] = {
+        "coords": (("site", "axis"), model.coords),
+        "knots": (("knot", "axis"), model.knots),
+    }
+    if terms:
+        constants["covariates"] = ("site", "covariate"), terms.values
+    if model.offset is not None:
+        constants["offset"] = "site", model.offset
     groups = {
         "/": xr.Dataset(attrs=attributes),
-        "posterior": fit.posterior.assign_coords({"class": names[:-1]}),
+        "posterior": fit.posterior.assign_coords({"class": names[: model.logit_count]}),
         "sample_stats": fit.sample_stats,
         "log_likelihood": fit.log_likelihood.to_dataset(),
         "observed_data": xr.Dataset({"y": (("site", "class"), fit.model.counts)}, {"class": names}),
-        "constant_data": xr.Dataset(
-            {"coords": (("site", "axis"), fit.model.coords), "knots": (("knot", "axis"), fit.knots)}
-        ),
+        "constant_data": xr.Dataset(constants),
         "sampler_state": xr.Dataset({"cursors": ("byte", cursors.encode(fit.cursors))}),
     }
     # HDF5 handles a full disk badly, so it writes to memory and Python writes to the disk.
@@ -90,7 +101,8 @@ def _group(file: Path, name: str) -> xr.Dataset:
 
 def _read(file: Path, description: dict[str, Any]) -> Fit:
     classes, frame = description["classes"], description["frame"]
-    posterior = _group(file, "posterior").assign_coords({"class": class_index(classes[:-1])})
+    posterior, terms = _group(file, "posterior"), description.get("covariates")
+    posterior = posterior.assign_coords({"class": class_index(classes[: posterior.sizes["class"]])})
     constants = _group(file, "constant_data")
     model = Model(
         constants["coords"].values,
@@ -98,6 +110,9 @@ def _read(file: Path, description: dict[str, Any]) -> Fit:
         constants["knots"].values,
         posterior.sizes["factor"],
         Priors(**description["priors"]),
+        Covariates(values=constants["covariates"].values, **terms) if terms else None,
+        constants["offset"].values if "offset" in constants else None,
+        **description.get("extensions", {}),
     )
     return Fit(
         model,

@@ -6,7 +6,7 @@ from ..model import Model
 from .base import Sampler
 from .laplace import LaplaceSampler
 
-SAMPLERS = ("hmc", "laplace-mh", "nested-laplace")
+SAMPLERS = ("hmc", "laplace-mh", "nested-laplace", "skew-mh")
 
 
 def make_sampler(name: str, model: Model) -> Sampler:
@@ -14,4 +14,4 @@ def make_sampler(name: str, model: Model) -> Sampler:
         from .hmc.sampler import HmcSampler  # importing Numba takes most of a second
 
         return HmcSampler(model)
-    return LaplaceSampler(model, exact=name == "laplace-mh")
+    return LaplaceSampler(model, exact=name != "nested-laplace", skew=name == "skew-mh")

@@ -17,9 +17,11 @@ class Draw:
 
     parameters: Parameters
     log_likelihood: Array
-    """Of each site, less the multinomial coefficient."""
+    """Of each site, less `Model.log_constant`."""
     stats: dict[str, Any]
     """Acceptance, times and the like: numbers, or one number for each factor."""
+    beta: Array | None = None
+    """The covariates' coefficients, shape (J-1, p), if there are any."""
 
 
 class Sampler(Protocol):

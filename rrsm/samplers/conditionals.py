@@ -69,6 +69,12 @@ class WeightsConditional:
         scaled = np.sqrt(diagonal)[:, None] * self.basis.functions
         return dsyrk(1.0, scaled.T, beta=self.omega, c=self.basis.precision.T, lower=True).T
 
+    def third_derivatives(self, point: Point) -> Array:
+        """Of each site's log likelihood, in its own factor."""
+        p, g = point.probabilities, self.loading
+        mean = p @ g
+        return -self.model.trials * (p @ g**3 - 3 * mean * (p @ g**2) + 2 * mean**3)
+
 
 @dataclass(frozen=True)
 class CoefficientsConditional:

@@ -14,6 +14,7 @@ from ..model import Model, Parameters, free_loadings
 from .base import Draw
 from .conditionals import CoefficientsConditional, WeightsConditional
 from .proposal import laplace_update
+from .skew import skew_update
 
 RANGE_ACCEPTANCE = 0.44  # best for a random walk in one dimension
 
@@ -28,13 +29,15 @@ class LaplaceSampler:
     """Updates each w_j, gamma and mu by Laplace proposals, omega exactly, and phi by Metropolis.
 
     With `exact` false every Laplace proposal is accepted: the nested Laplace approximation.
+    With `skew` the proposals for the weights are skew-normal.
     """
 
     state_type: type = LaplaceState
 
-    def __init__(self, model: Model, *, exact: bool = True) -> None:
+    def __init__(self, model: Model, *, exact: bool = True, skew: bool = False) -> None:
         self.model = model
         self.exact = exact
+        self.update_factor = skew_update if skew else laplace_update
         self.free = free_loadings(model.logit_count, model.rank)
         self._bases: dict[float, Basis] = {}
 
@@ -94,7 +97,7 @@ class LaplaceSampler:
         for j, loading in enumerate(state.gamma.T):
             others = logits - np.outer(factors[:, j], loading)
             conditional = WeightsConditional(self.model, basis, others, loading, state.omega[j])
-            point, accepted[j] = laplace_update(rng, conditional, w[:, j], exact=self.exact)
+            point, accepted[j] = self.update_factor(rng, conditional, w[:, j], exact=self.exact)
             w[:, j], logits = point.value, point.logits
         return replace(state, w=w), accepted
 

@@ -21,7 +21,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..basis import Array
-from ..model import Model, Parameters, log_multinomial_coefficient
+from ..model import Model, Parameters
 from ..progress import progress_bar
 from . import make_sampler
 from .base import Draw, Sampler
@@ -98,7 +98,7 @@ def advance(sampler: Sampler, cursor: Cursor, warmup: int, total: int) -> tuple[
     rng.bit_generator.state = cursor.generator
     deadline = time.perf_counter() + STRETCH_SECONDS
     state = sampler.state_type(**cursor.state) if cursor.state else sampler.start(rng)
-    rows, constant = [], log_multinomial_coefficient(sampler.model.counts)
+    rows, constant = [], sampler.model.log_constant
     for iteration in range(cursor.iteration, total):
         if iteration < warmup:
             state = sampler.warm_up(rng, state, iteration, warmup)
@@ -114,6 +114,8 @@ def advance(sampler: Sampler, cursor: Cursor, warmup: int, total: int) -> tuple[
 
 def _row(draw: Draw, constant: Array) -> dict[str, Any]:
     parameters = {item.name: getattr(draw.parameters, item.name) for item in fields(Parameters)}
+    if draw.beta is not None:
+        parameters["beta"] = draw.beta
     return {**parameters, "log_likelihood": draw.log_likelihood + constant, **draw.stats}
 
 

@@ -64,6 +64,10 @@ def test_exact_samplers_pass(name, priors):
     assert worst_z(name, priors, 3000) < 4
 
 
+def test_skew_normal_proposals_are_exact():
+    assert worst_z("skew-mh", SMALL_PRECISION, 2000) < 4
+
+
 def test_nested_laplace_fails_at_a_small_precision():
     assert worst_z("nested-laplace", SMALL_PRECISION, 1500) > 4
 

@@ -7,7 +7,6 @@ from support import differences, kernel, log_joint, small_model
 import rrsm
 from rrsm.samplers.hmc import dynamics, field, loadings
 from rrsm.samplers.hmc.sampler import HmcSampler
-from rrsm.samplers.hmc.surrogate import blocks
 
 DENSE = len(field.LEVELS) - 1
 PRIOR = loadings.LoadingsPrior(0.7, 4.0, 3.0)
@@ -66,7 +65,7 @@ def test_the_target_is_the_papers_posterior_times_the_jacobian():
 
     def natural(position):
         p = sampler.assess(dynamics.evaluate(surrogate, position)).parameters
-        first_row = blocks(position, 3, 2).loadings[0]
+        first_row = surrogate.blocks(position).loadings[0]
         angle = np.arctan2(first_row[1], first_row[0])
         return np.r_[p.mu, p.gamma[np.tril_indices(3, -1, 2)], p.omega, p.phi, p.w.ravel(), angle]
 
@@ -94,7 +93,7 @@ def test_trajectories_and_flips_retrace_their_steps(factor):
         held[: factor + 1] = held[:, : factor + 1] = 0
         scales = scales._replace(loadings=held)
     for leg in range(2):
-        matrix = blocks(point.position, 3, 2).loadings
+        matrix = surrogate.blocks(point.position).loadings
         shift = 0 * matrix if factor is None else loadings.reflection(matrix, factor)
         point = dynamics.leapfrog(surrogate, scales, point, momentum, 0.1, 15, shift)
         momentum *= -1

@@ -11,7 +11,7 @@ from ...basis import Array
 from .compiler import compiled
 from .field import is_ready, make_ready
 from .loadings import LoadingsPrior, log_prior
-from .surrogate import Blocks, Surrogate, blocks, data_term, last_mu
+from .surrogate import Blocks, Surrogate, data_term, last_mu
 
 DIVERGENCE = 1000.0  # an energy error beyond this is a divergence, as in Stan
 
@@ -27,7 +27,7 @@ class Scales(NamedTuple):
     loadings: Array
     """Shape (J-1, J-1)."""
     rest: Array
-    """A diagonal, for log phi and then z: shape (1 + k u,)."""
+    """A diagonal, for log phi and all that follows it."""
 
 
 class Point(NamedTuple):
@@ -42,16 +42,17 @@ class Point(NamedTuple):
 
 
 def evaluate(surrogate: Surrogate, position: Array) -> Point:
-    shape = len(surrogate.counts), surrogate.rank
     force = np.empty_like(position)
-    at = blocks(position, *shape)
+    at = surrogate.blocks(position)
     log_phi, white = at.rest[0], at.rest[1:]
     make_ready(surrogate.field, log_phi)
-    log_likelihood = data_term(surrogate, at, blocks(force, *shape), True)
+    log_likelihood = data_term(surrogate, at, surrogate.blocks(force), True)
     mu = last_mu(surrogate, at)
-    prior = log_prior(surrogate.loadings_prior, at.loadings, np.empty(shape))
+    prior = log_prior(surrogate.loadings_prior, at.loadings, np.empty(at.loadings.shape))
     prior += surrogate.range_prior[0] * log_phi - surrogate.range_prior[1] * math.exp(log_phi)
-    prior -= 0.5 * (mu @ mu / surrogate.mu_sd**2 + white @ white)
+    gap = mu - surrogate.mu_mean
+    scatter = gap @ gap - surrogate.loadings_prior.pooling * gap.sum() ** 2
+    prior -= 0.5 * (scatter / surrogate.mu_sd**2 + white @ white)
     return Point(position, force, mu, log_likelihood, log_likelihood + prior)
 
 
@@ -122,7 +123,8 @@ def _inner_steps(
 
     Returns the step reached, which falls short if the field needs a table, or -1 on blow-up.
     """
-    shifted = Blocks(position.centre, np.empty(shift.shape), position.rest, position.white)
+    loadings = np.empty(shift.shape)
+    shifted = Blocks(position.centre, loadings, position.rest, position.effects, position.white)
     for step in range(first, steps):
         if not is_ready(surrogate.field, position.rest[0]):
             return step
@@ -152,7 +154,7 @@ def leapfrog(
     `shift` is added to the loadings by the end, and the likelihood feels it gradually on the way.
     """
     position, force = start.position.copy(), start.force.copy()
-    q, g, p = (blocks(v, len(start.mu), surrogate.rank) for v in (position, force, momentum))
+    q, g, p = map(surrogate.blocks, (position, force, momentum))
     _kick(surrogate.range_prior, scales, q, g, p, dt / 2)
     _drift(surrogate.loadings_prior, scales, q, p, dt)
     step = 1

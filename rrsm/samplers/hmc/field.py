@@ -5,7 +5,8 @@ coarse-to-fine order, each knot's value is close to a weighted sum of a few doze
 its own noise, and each site's value to a weighted sum of a few dozen knots (Vecchia's
 approximation). The weights are tabulated at nodes in log phi and interpolated linearly.
 
-Rows 0 to k-1 are the knots and rows k to k+n-1 the sites.
+Rows 0 to k-1 are the knots and rows k to k+n-1 the sites. In the modified predictive process the
+sites have their own noise too, and z has k + n rows.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cho_solve, solve_triangular
 
 from ...basis import Array, correlation, lower_cholesky
+from ...extensions.mesh import Mesh
 from ...model import Model
 from .compiler import WIDTH, compiled, load, splat, store, total
 
@@ -49,21 +51,25 @@ class Field(NamedTuple):
     points: Array
     """Knots, then sites: shape (k + n, 2)."""
     knot_count: int
+    noisy_rows: int
     starts: NDArray[np.int64]
     """Row i's neighbours are `neighbours[starts[i]:starts[i + 1]]`: knots, so under 2**16."""
     neighbours: NDArray[np.uint16]
     first_node: float
     spacing: float
     tables: Singles
-    """A cache of nodes, a row each: the neighbours' weights, then each knot's noise scale."""
+    """A cache of nodes, a row each: the neighbours' weights, then each noisy row's noise scale."""
     nodes: NDArray[np.int64]
     """The node that each row of `tables` holds, or -1."""
 
 
 def sparse_field(model: Model, phi: float, level: int) -> Field:
     """Choose each row's neighbours by the size of their exact weights at the range `phi`."""
+    if model.mesh:
+        return _mesh_field(model, model.mesh)
     smallest, spacing, _ = LEVELS[level]
     count = len(model.knots)
+    noisy = count + len(model.coords) * model.residual
     factor = lower_cholesky(correlation(model.knot_distances, phi))
     inverse = solve_triangular(factor, np.eye(count), lower=True)
     kept = [np.tril(np.abs(inverse) >= smallest * np.diag(inverse)[:, None], -1)]
@@ -72,17 +78,35 @@ def sparse_field(model: Model, phi: float, level: int) -> Field:
         kept.append(np.abs(cho_solve((factor, True), basis.T).T) >= smallest)
     pattern = np.concatenate(kept)
     shape, rate = model.priors.range_prior
-    entries = int(pattern.sum()) + count
+    entries = int(pattern.sum()) + noisy
     slots = int(np.clip(TABLE_BYTES // (4 * entries), 8, 2 * HALF_SPAN / spacing + 1))
     return Field(
         np.concatenate([model.knots, model.coords]),
         count,
+        noisy,
         np.r_[0, pattern.sum(axis=1).cumsum()],
         np.nonzero(pattern)[1].astype(np.uint16),
         math.log(shape / rate) - HALF_SPAN,
         spacing,
         np.zeros((slots, entries), np.float32),
         np.full(slots, -1),
+    )
+
+
+def _mesh_field(model: Model, mesh: Mesh) -> Field:
+    """A mesh's basis is sparse already and free of phi, so its two nodes are alike and fixed."""
+    functions, count = mesh.functions(model.coords), len(mesh.knots)
+    table = np.r_[functions.data, np.ones(count)].astype(np.float32)
+    return Field(
+        np.concatenate([model.knots, model.coords]),
+        count,
+        count,
+        np.r_[np.zeros(count, np.int64), functions.indptr],
+        functions.indices.astype(np.uint16),
+        -HALF_SPAN,
+        2 * HALF_SPAN,
+        np.stack([table, table]),
+        np.arange(2),
     )
 
 
@@ -117,7 +141,7 @@ def _tabulate(field: Field, phi: float, table: Singles) -> None:
             table[first + a] = weight if abs(weight) > 1e-12 else 0.0  # subnormals are slow
             for b in range(a):
                 factor[size, b] -= weight * factor[a, b]
-        if row < field.knot_count:
+        if row < field.noisy_rows:
             table[len(field.neighbours) + row] = factor[size, size]
 
 
@@ -162,14 +186,14 @@ def spread(field: Field, log_phi: float, white: Array, values: Singles, slopes: 
     lower, upper, share = _bracket(field, log_phi)
     starts, neighbours = field.starts, field.neighbours
     stride = np.uint64(values.shape[1])
-    for row in range(field.knot_count):
+    for row in range(field.noisy_rows):
         for j in range(white.shape[1]):
             values[row, j] = white[row, j]
     for lane in range(np.uint64(0), stride, np.uint64(WIDTH)):
         for row in range(len(values)):
             here = np.uint64(row) * stride + lane
             low = high = splat(0.0)
-            if row < field.knot_count:
+            if row < field.noisy_rows:
                 low = splat(lower[len(neighbours) + row]) * load(values, here)
                 high = splat(upper[len(neighbours) + row]) * load(values, here)
             for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
@@ -201,7 +225,7 @@ def gather(field: Field, log_phi: float, pulls: Singles, slopes: Singles, white:
                 there = neighbours[entry] * stride + lane
                 moved = load(pulls, there) + splat(lower[entry]) * low + splat(upper[entry]) * high
                 store(pulls, there, moved)
-    for row in range(field.knot_count):
+    for row in range(field.noisy_rows):
         scale = (1 - share) * lower[len(neighbours) + row] + share * upper[len(neighbours) + row]
         for j in range(white.shape[1]):
             white[row, j] = scale * pulls[row, j]

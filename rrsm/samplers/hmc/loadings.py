@@ -15,12 +15,16 @@ import numpy as np
 
 from ...basis import Array
 from .compiler import compiled
+from .shrinkage import log_shrinkage_prior
 
 
 class LoadingsPrior(NamedTuple):
     gamma_sd: float
     omega_shape: float
     omega_rate: float
+    shrinkage: bool = False
+    """If so, the prior in `shrinkage.py` applies in place of the paper's."""
+    pooling: float = 0.0
 
 
 @compiled
@@ -53,6 +57,8 @@ def triangularise(loadings: Array) -> tuple[Array, Array]:
 @compiled
 def log_prior(prior: LoadingsPrior, loadings: Array, gradient: Array) -> float:
     """The log prior density of the unconstrained loadings. Its gradient goes to `gradient`."""
+    if prior.shrinkage:
+        return log_shrinkage_prior(prior.pooling, loadings, gradient)
     count, rank = loadings.shape
     triangle, rotation = triangularise(loadings)
     slope = np.zeros((count, rank))

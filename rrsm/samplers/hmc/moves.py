@@ -10,7 +10,7 @@ import numpy as np
 from ...basis import Array
 from .dynamics import DIVERGENCE, Point, Scales, leapfrog
 from .loadings import reflection
-from .surrogate import Surrogate, blocks
+from .surrogate import Surrogate
 
 MAX_FLIP_STEPS = 1500
 
@@ -66,7 +66,7 @@ def flip(
     """
     # The last factor's modes are the only ones that no rotation joins.
     factor = min(int(rng.integers(3 * surrogate.rank)), surrogate.rank - 1)
-    shift = reflection(blocks(point.position, len(point.mu), surrogate.rank).loadings, factor)
+    shift = reflection(surrogate.blocks(point.position).loadings, factor)
     # The energy lost on the way grows with the squared distance and falls with the time taken.
     duration = 0.5 * float((np.linalg.solve(scales.loadings, shift) ** 2).sum())
     steps = min(max(mean_steps, math.ceil(duration / step_size)), MAX_FLIP_STEPS)

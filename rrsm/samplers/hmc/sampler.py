@@ -10,20 +10,22 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ...basis import Array, correlation, lower_cholesky
+from ...basis import Array, correlation, lower_cholesky, project
+from ...extensions import residual
 from ...knots import coarse_to_fine
 from ...model import Model, Parameters, free_loadings
 from ..base import Draw
+from . import effects
 from .dynamics import Point, Scales, evaluate
 from .field import LEVELS, sparse_field
 from .loadings import triangularise
 from .moves import Move, flip, trajectory
-from .surrogate import Surrogate, blocks, build_surrogate
+from .surrogate import Surrogate, build_surrogate
 from .tuning import SHORTEST, fisher_scales, slow_coordinates, trajectory_length
 
 MOVES = 2  # for each exact test, which costs about as much as one of them
@@ -74,6 +76,11 @@ class Assessed(NamedTuple):
     point: Point
     parameters: Parameters
     log_likelihood: Array
+    beta: Array | None
+    smooth: Array
+    """The logits without the modified predictive process's noise."""
+    spread: Array | None
+    """That noise's standard deviation at each site, for a factor of unit variance."""
 
     @property
     def error(self) -> float:
@@ -85,8 +92,10 @@ class HmcSampler:
     state_type: type = HmcState
 
     def __init__(self, model: Model) -> None:
-        order = coarse_to_fine(model.knots, len(model.knots))
+        count = len(model.knots)
+        order = np.arange(count) if model.mesh else coarse_to_fine(model.knots, count)
         self.model = replace(model, knots=model.knots[order])
+        self._functions: Any = model.mesh.functions(model.coords) if model.mesh else None
         self._given_order = np.argsort(order)
         self._surrogate: tuple[tuple[float, int], Surrogate] | None = None
         self._current: tuple[HmcState, Assessed] | None = None
@@ -104,13 +113,14 @@ class HmcSampler:
         spread = 0.3 * min(1.0, model.priors.gamma_sd)
         gamma = np.eye(*free.shape) + free * rng.normal(0, spread, free.shape)
         omega = (model.priors.omega[0] + len(free) / 2) / model.priors.omega[1]
+        surrogate = self.surrogate(shape / rate, 0)
         position = np.r_[
             model.empirical_logits(),
             gamma.ravel() / math.sqrt(omega),
             math.log(shape / rate) + rng.normal(0, min(0.5, shape**-0.5)),
-            rng.normal(0, 0.5, len(model.knots) * model.rank),
+            rng.normal(0, 0.5, surrogate.effects.size + surrogate.field.noisy_rows * model.rank),
         ]
-        scales = fisher_scales(rng, model, self.surrogate(shape / rate, 0), position)
+        scales = fisher_scales(rng, model, surrogate, position)
         return HmcState(position, *scales, pattern_range=shape / rate)
 
     def step(self, rng: np.random.Generator, state: HmcState) -> tuple[HmcState, Draw]:
@@ -138,21 +148,42 @@ class HmcSampler:
             "n_steps": sum(move.steps for move in moves),
             "step_size": state.step_size,
         }
-        return state, Draw(current.parameters, current.log_likelihood, stats)
+        parameters, reported = current.parameters, current.log_likelihood
+        if current.spread is not None:
+            noise = current.smooth, current.spread, parameters.gamma / np.sqrt(parameters.omega)
+            reported = residual.averaged_likelihood(
+                rng, self.model.log_likelihood, reported, *noise
+            )
+        return state, Draw(parameters, reported, stats, current.beta)
 
     def assess(self, point: Point) -> Assessed:
         """Translate to the paper's parameters, and compute their likelihood in float64."""
-        model = self.model
-        at = blocks(point.position, model.logit_count, model.rank)
-        phi = math.exp(at.rest[0])
+        assert self._surrogate, "a point comes from a surrogate"
+        model, surrogate = self.model, self._surrogate[1]
+        at = surrogate.blocks(point.position)
+        phi, count = math.exp(at.rest[0]), len(model.knots)
         triangle, rotation = triangularise(at.loadings)
         scale = np.diag(triangle)
-        factor = lower_cholesky(correlation(model.knot_distances, phi), overwrite=True)
-        white = at.white @ rotation.T * scale
-        w = solve_triangular(factor, white, lower=True, trans="T", check_finite=False)
-        parameters = Parameters(point.mu, triangle / scale, scale**-2, phi, w)
-        log_likelihood = model.log_likelihood(parameters.logits(model.site_distances))
-        return Assessed(point, replace(parameters, w=w[self._given_order]), log_likelihood)
+        gamma, white = triangle / scale, at.white[:count] @ rotation.T * scale
+        beta = spread = None
+        if model.mesh:
+            w = model.mesh.weights(phi, white)
+            factors = self._functions @ w
+        else:
+            factor = lower_cholesky(correlation(model.knot_distances, phi), overwrite=True)
+            w = solve_triangular(factor, white, lower=True, trans="T", check_finite=False)
+            factors = project(model.site_distances, phi, w)
+        logits = smooth = point.mu + factors @ gamma.T
+        if model.covariates:
+            left, right = effects.split(surrogate.effects, at.effects, at.loadings)
+            beta = surrogate.effects.scale * left @ right / model.covariates.scales
+            smooth += model.covariates.centred() @ beta.T
+        if model.residual:
+            inverse = residual.inverse_factor(factor)
+            spread = np.sqrt(residual.dropped_variance(inverse, model.site_distances, phi))
+            logits = smooth + spread[:, None] * at.white[count:] @ at.loadings.T
+        parameters = Parameters(point.mu, gamma, scale**-2, phi, w[self._given_order])
+        return Assessed(point, parameters, model.log_likelihood(logits), beta, smooth, spread)
 
     def warm_up(
         self, rng: np.random.Generator, state: HmcState, iteration: int, warmup: int
@@ -173,7 +204,8 @@ class HmcSampler:
                 flip_acceptance=0.9 * state.flip_acceptance + 0.1 * move.acceptance,
                 flip_cost=0.8 * state.flip_cost + 0.2 * move.steps / state.steps,
             )
-        trace = np.r_[state.trace, slow_coordinates(self.model, state.scales, position)]
+        at = self.surrogate(state.pattern_range, state.level).blocks(position)
+        trace = np.r_[state.trace, slow_coordinates(state.scales, at)]
         state = replace(state, position=position, trace=trace)
         if any(0 <= retune - iteration < ERROR_SAMPLES for retune in retunes[2:]):
             state = replace(state, errors=np.r_[state.errors, self.assess(move.point).error])
@@ -190,7 +222,7 @@ class HmcSampler:
             while error > LEVELS[level].tolerated_error:
                 error *= LEVELS[level + 1].smallest_weight / LEVELS[level].smallest_weight
                 level += 1
-        phi = math.exp(blocks(state.position, self.model.logit_count, self.model.rank).rest[0])
+        phi = math.exp(self.surrogate(pattern_range, state.level).blocks(state.position).rest[0])
         if level > state.level or phi > 2 * pattern_range:
             pattern_range = max(phi, pattern_range)
         surrogate = self.surrogate(pattern_range, level)
@@ -207,7 +239,8 @@ class HmcSampler:
         """A random choice between reversible moves is reversible, and so is repeating it."""
         surrogate = self.surrogate(state.pattern_range, state.level)
         flip_share = flip_effort / (flip_effort + (1 - flip_effort) * state.flip_cost)
-        kind = flip if rng.random() < flip_share else trajectory
+        # Only the paper's prior splits the posterior into modes of opposite sign.
+        kind = flip if rng.random() < flip_share and not self.model.shrinkage else trajectory
         return kind(rng, surrogate, state.scales, point, state.step_size, state.steps)
 
 

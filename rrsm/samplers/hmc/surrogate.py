@@ -1,8 +1,8 @@
 """The posterior with the sparse field in place of the exact one: cheap, and very close.
 
 A position is one flat vector: the logits at the data's centre (J-1), the loadings ((J-1) x u),
-log phi, and the white noise z (k x u). The centre's logits, mu + Lambda mean(F), stand in for mu
-because the data pin them down whatever the factors do.
+log phi, any covariates' effects, and the white noise z (k x u). The centre's logits,
+mu + Lambda mean(F), stand in for mu because the data pin them down whatever the factors do.
 """
 
 from __future__ import annotations
@@ -15,16 +15,22 @@ import numpy as np
 from ...basis import Array
 from ...model import Model
 from .compiler import WIDTH, compiled, load, splat, store
+from .effects import Effects, add_to_logits, build_effects, pull_back
 from .field import Field, Singles, gather, spread
 from .loadings import LoadingsPrior
+from .waves import NO_WAVES, Waves, from_weights, to_weights
 
 
 class Surrogate(NamedTuple):
     field: Field
+    waves: Waves
+    effects: Effects
     rank: int
     counts: Singles
     """Shape (J-1, n): sites run along the last axis so that loops over them vectorise."""
     trials: Singles
+    offset: Singles
+    """Empty unless the counts are Poisson."""
     shares: Singles
     """Each site's weight in the data's centre."""
     mu_mean: Array
@@ -39,20 +45,35 @@ class Surrogate(NamedTuple):
     logits: Singles
     residuals: Singles
 
+    def blocks(self, vector: Array) -> Blocks:
+        count, rank = len(self.counts), self.rank
+        centre, loadings = vector[:count], vector[count : count * (1 + rank)]
+        rest, end = vector[count * (1 + rank) :], 1 + self.effects.size
+        white = rest[end:].reshape(-1, rank)
+        return Blocks(
+            centre.reshape(-1, 1), loadings.reshape(count, rank), rest, rest[1:end], white
+        )
+
 
 def build_surrogate(model: Model, field: Field) -> Surrogate:
     rows = (len(field.points), WIDTH * math.ceil(model.rank / WIDTH))
-    counts = np.ascontiguousarray(model.counts[:, :-1].T, dtype=np.float32)
+    counts = np.ascontiguousarray(model.counts[:, : model.logit_count].T, dtype=np.float32)
+    priors, mu_mean = model.priors, np.zeros(model.logit_count)
+    if model.offset is not None:  # the unit of exposure is arbitrary, so the prior follows it
+        mu_mean += model.empirical_logits().mean()
     return Surrogate(
         field,
+        Waves(*model.mesh.waves) if model.mesh else NO_WAVES,
+        build_effects(model),
         model.rank,
         counts,
         model.trials.astype(np.float32),
-        (model.trials / model.trials.sum()).astype(np.float32),
-        np.zeros(model.logit_count),
-        model.priors.mu_sd,
-        model.priors.range_prior,
-        LoadingsPrior(model.priors.gamma_sd, *model.priors.omega),
+        np.array([] if model.offset is None else model.offset, np.float32),
+        (model.trials / max(model.trials.sum(), 1)).astype(np.float32),
+        mu_mean,
+        priors.mu_sd,
+        priors.range_prior,
+        LoadingsPrior(priors.gamma_sd, *priors.omega, model.shrinkage, model.pooling),
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
@@ -69,14 +90,9 @@ class Blocks(NamedTuple):
     """Shape (J-1, 1)."""
     loadings: Array
     rest: Array
-    """Log phi, then z flattened."""
+    """Log phi, then the two blocks below, which are standard normal under the prior."""
+    effects: Array
     white: Array
-
-
-def blocks(vector: Array, count: int, rank: int) -> Blocks:
-    end = count * (1 + rank)
-    centre, loadings = vector[:count].reshape(count, 1), vector[count:end].reshape(count, rank)
-    return Blocks(centre, loadings, vector[end:], vector[end + 1 :].reshape(-1, rank))
 
 
 def last_mu(surrogate: Surrogate, position: Blocks) -> Array:
@@ -88,12 +104,14 @@ def last_mu(surrogate: Surrogate, position: Blocks) -> Array:
 def data_term(surrogate: Surrogate, position: Blocks, gradient: Blocks, evaluate: bool) -> float:
     """Write the gradient of the log likelihood plus mu's log prior. The field must be ready.
 
-    If `evaluate`, return the log likelihood, which doubles the cost; otherwise 0.
+    If `evaluate`, return the log likelihood, which doubles the cost; otherwise it may be 0.
     """
     count, rank, first = len(surrogate.counts), surrogate.rank, surrogate.field.knot_count
     values, pulls, means = surrogate.values, surrogate.pulls, surrogate.factor_means
     factors, loadings, stride = values[first:], position.loadings, values.shape[1]
-    spread(surrogate.field, position.rest[0], position.white, values, surrogate.slopes)
+    log_phi, white, on_mesh = position.rest[0], position.white, len(surrogate.waves.up) > 0
+    noise = to_weights(surrogate.waves, log_phi, white) if on_mesh else white
+    spread(surrogate.field, log_phi, noise, values, surrogate.slopes)
     for lane in range(0, stride, WIDTH):
         mean = splat(0.0)
         for site in range(len(factors)):
@@ -101,20 +119,27 @@ def data_term(surrogate: Surrogate, position: Blocks, gradient: Blocks, evaluate
         store(means, lane, mean)
 
     mu, padded = np.empty(count), np.zeros((count, stride), np.float32)
+    pooled = 0.0
     for c in range(count):
         mu[c] = position.centre[c, 0]
         for j in range(rank):
             mu[c] -= loadings[c, j] * means[j]
             padded[c, j] = loadings[c, j]
+        pooled += surrogate.loadings_prior.pooling * (mu[c] - surrogate.mu_mean[c])
     np.dot(padded, factors.T, surrogate.logits)
-    log_likelihood = _softmax_residuals(surrogate, mu, gradient.centre, evaluate)
+    if surrogate.effects.size:
+        add_to_logits(surrogate.effects, position.effects, loadings, surrogate.logits)
+    if len(surrogate.offset):
+        log_likelihood = _poisson_residuals(surrogate, mu, gradient.centre)
+    else:
+        log_likelihood = _softmax_residuals(surrogate, mu, gradient.centre, evaluate)
     np.dot(surrogate.residuals.T, padded, pulls[first:])
     np.dot(surrogate.residuals, factors, padded)
 
     # mu depends on the loadings and the factors too, through the centre.
     to_means = np.zeros((1, stride), np.float32)
     for c in range(count):
-        gradient.centre[c, 0] -= (mu[c] - surrogate.mu_mean[c]) / surrogate.mu_sd**2
+        gradient.centre[c, 0] -= (mu[c] - surrogate.mu_mean[c] - pooled) / surrogate.mu_sd**2
         for j in range(rank):
             gradient.loadings[c, j] = padded[c, j] - gradient.centre[c, 0] * means[j]
             to_means[0, j] -= gradient.centre[c, 0] * loadings[c, j]
@@ -125,9 +150,31 @@ def data_term(surrogate: Surrogate, position: Blocks, gradient: Blocks, evaluate
             here = (first + site) * stride + lane
             shift = splat(surrogate.shares[site]) * load(to_means, lane)
             store(pulls, here, load(pulls, here) + shift)
-    gradient.rest[0] = gather(
-        surrogate.field, position.rest[0], pulls, surrogate.slopes, gradient.white
-    )
+    gradient.rest[0] = gather(surrogate.field, log_phi, pulls, surrogate.slopes, gradient.white)
+    if on_mesh:
+        gradient.rest[0] = from_weights(surrogate.waves, log_phi, white, gradient.white)
+    if surrogate.effects.size:
+        to_effects, residuals = gradient.effects, surrogate.residuals
+        pull_back(
+            surrogate.effects, position.effects, loadings, residuals, to_effects, gradient.loadings
+        )
+    return log_likelihood
+
+
+@compiled
+def _poisson_residuals(surrogate: Surrogate, mu: Array, sums: Array) -> float:
+    """Add mu to the logits; write the counts less their means, and the sum for each class."""
+    logits, residuals, counts = surrogate.logits, surrogate.residuals, surrogate.counts
+    log_likelihood = 0.0
+    for c in range(len(logits)):
+        sums[c, 0] = 0.0
+        for i in range(logits.shape[1]):
+            log_mean = mu[c] + logits[c, i] + surrogate.offset[i]
+            mean = math.exp(log_mean)
+            logits[c, i] += mu[c]
+            residuals[c, i] = counts[c, i] - mean
+            sums[c, 0] += counts[c, i] - mean
+            log_likelihood += counts[c, i] * log_mean - mean
     return log_likelihood
 
 

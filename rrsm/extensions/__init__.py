@@ -1,0 +1,1 @@
+"""What the paper proposes and does not build. The paper's own model needs none of it."""

@@ -1,0 +1,133 @@
+"""Every extension's gradient, and Geweke's test of the chain that uses it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import differences, kernel, softmax
+
+import rrsm
+from rrsm import mcmc_stats
+from rrsm.extensions.covariates import Covariates
+from rrsm.extensions.mesh import mesh_knots
+from rrsm.model import Model
+from rrsm.samplers.hmc import dynamics, shrinkage
+from rrsm.samplers.hmc.sampler import HmcSampler
+
+PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=0.6, omega=(6, 4), phi=(4, 12), beta_sd=0.7)
+CASES = ["free", "shared", "separate", "poisson", "residual", "wendland", "spde", "auto"]
+
+
+def model_for(*cases):
+    rng = np.random.default_rng(3)
+    coords, counts = rng.random((10, 2)), rng.multinomial(2, np.ones(4) / 4, 10).astype(float)
+    model = Model(coords, counts, rng.random((4, 2)), 2, PRIORS)
+    table = pd.DataFrame({"height": rng.normal(900, 300, 10), "soil": list("aabbcabcaa")})
+    for case in cases:
+        if case in ("free", "shared", "separate"):
+            changes = {"covariates": Covariates.of(table, 10, 3, case, None)}
+        elif case in ("wendland", "spde"):
+            changes = {"basis_kind": case, "knots": mesh_knots(coords, 6)}
+        elif case == "poisson":
+            changes = {"offset": rng.normal(-1, 0.5, 10)}
+        else:
+            changes = {"shrinkage" if case == "auto" else case: True}
+        model = replace(model, **changes)
+    return model
+
+
+@pytest.mark.parametrize(
+    "cases", [*zip(CASES), ("shared", "poisson", "residual", "auto"), ("separate", "spde", "auto")]
+)
+def test_the_force_is_the_gradient_of_the_exact_likelihood(cases):
+    model = model_for(*cases)
+    sampler = HmcSampler(model)
+    state = sampler.start(np.random.default_rng(0))
+    surrogate = sampler.surrogate(state.pattern_range, 4)
+    spread = np.eye(model.logit_count) + (model.shrinkage and model.offset is None)
+
+    def exact(position):
+        assessed = sampler.assess(dynamics.evaluate(surrogate, position))
+        assert abs(assessed.error) < 1e-3
+        prior = stats.multivariate_normal.logpdf(assessed.parameters.mu, surrogate.mu_mean, spread)
+        return assessed.log_likelihood.sum() + prior
+
+    force = dynamics.evaluate(surrogate, state.position).force
+    np.testing.assert_allclose(force, differences(exact, state.position, 2e-3), atol=1e-2)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (4, 2), (4, 4), (9, 5)])
+def test_the_shrinkage_prior_has_the_right_gradient_and_symmetries(shape):
+    rng = np.random.default_rng(0)
+    matrix, gradient, pooling = rng.standard_normal(shape), np.empty(shape), 1 / (shape[0] + 1)
+
+    def density(values):
+        return shrinkage.log_shrinkage_prior(pooling, values.reshape(shape), np.empty(shape))
+
+    value = shrinkage.log_shrinkage_prior(pooling, matrix, gradient)
+    np.testing.assert_allclose(gradient.ravel(), differences(density, matrix.ravel()), atol=1e-5)
+    assert density(matrix @ np.linalg.qr(rng.random((shape[1],) * 2))[0]) == pytest.approx(value)
+    with_the_first_class_as_control = np.r_[matrix[1:], 0 * matrix[:1]] - matrix[0]
+    assert density(with_the_first_class_as_control) == pytest.approx(value)
+
+
+def worst_z(case, steps, believed=None):
+    """Data come from the model `case`, written out densely, and the sampler assumes `believed`."""
+    rng, truth = np.random.default_rng(7), model_for(case)
+    model = believed or truth
+    chain = HmcSampler(model)
+    state = chain.start(rng)
+    for iteration in range(100):
+        state = chain.warm_up(rng, state, iteration, 100)
+    rows = []
+    for _ in range(100 + steps):
+        chain = HmcSampler(model)
+        state, draw = chain.step(rng, state)
+        p, at = draw.parameters, chain.surrogate(state.pattern_range, state.level)
+        at = at.blocks(state.position)
+        if truth.mesh:
+            basis = truth.mesh.functions(model.coords).toarray()
+        else:
+            basis = kernel(model.coords, model.knots, p.phi)
+        logits = p.mu + basis @ p.w @ p.gamma.T
+        if truth.covariates:
+            logits += (truth.covariates.values - truth.covariates.values.mean(0)) @ draw.beta.T
+        if truth.residual:
+            kept = basis @ np.linalg.solve(kernel(model.knots, model.knots, p.phi), basis.T)
+            logits += np.sqrt(1 - np.diag(kept))[:, None] * at.white[4:] @ at.loadings.T
+        if truth.offset is None:
+            counts = rng.multinomial(2, softmax(logits))
+            expected = 2 * softmax(logits)[:, :-1]
+        else:
+            expected = np.exp(logits + truth.offset[:, None])
+            counts = rng.poisson(expected)
+        mu, scales = p.mu, stats.norm.ppf(stats.gamma.cdf(p.omega, 6, scale=1 / 4))
+        if truth.shrinkage:
+            every_class = np.r_[at.loadings, np.zeros((1, 2))]
+            size = every_class.var(axis=0, ddof=1).sum()
+            mu, scales = mu / np.sqrt(2), np.log(size / shrinkage.SIZE) / shrinkage.SPREAD
+        range_score = stats.norm.ppf(stats.gamma.cdf(p.phi, 4, scale=1 / 12))
+        normals = np.r_[mu, scales, range_score, at.effects[:2], at.white[0], at.white[-1]]
+        misfit = ((model.counts[:, : model.logit_count] - expected) * np.tanh(logits)).sum()
+        rows.append(np.r_[normals, normals**2 - 1, misfit])
+        model = replace(model, counts=counts.astype(float))
+    statistics = np.array(rows)[None, 100:]
+    return np.abs(statistics.mean(axis=(0, 1)) / mcmc_stats.mcse(statistics)).max()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_geweke(case, monkeypatch):
+    # The Poisson prior is centred on the data, and this test needs one that is not.
+    monkeypatch.setattr(Model, "empirical_logits", lambda model: np.zeros(model.logit_count))
+    assert worst_z(case, 1200) < 4
+
+
+def test_geweke_fails_when_the_sampler_drops_the_offset(monkeypatch):
+    monkeypatch.setattr(Model, "empirical_logits", lambda model: np.zeros(model.logit_count))
+    assert worst_z("poisson", 600, replace(model_for("poisson"), offset=np.zeros(10))) > 4
+
+
+def test_geweke_fails_when_the_sampler_has_another_prior_than_auto():
+    assert worst_z("auto", 600, model_for()) > 4
