@@ -26,6 +26,7 @@ include: "workflow/rules/precision.smk"
 include: "workflow/rules/forest.smk"
 include: "workflow/rules/exactness.smk"
 include: "workflow/rules/tutorial.smk"
+include: "workflow/rules/beyond.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -18,7 +18,7 @@ from compendium.jobs import ROOT, code_version, write_json, write_table
 import rrsm
 from rrsm.io.public import Unavailable
 
-CASES = ("simulation", "forest", "leapfrog", "growth", "prediction")
+CASES = ("simulation", "forest", "leapfrog", "growth", "prediction", "sparse", "defaults")
 ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false",

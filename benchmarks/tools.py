@@ -5,20 +5,25 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import psutil
 import xarray as xr
 from compendium import settings
 from compendium.design import simulate_dataset
 from compendium.forest_sources import Forest
+from numpy.typing import ArrayLike
 
 import rrsm
 from rrsm import mcmc_stats
+from rrsm.basis import Array
 from rrsm.model import Model
 from rrsm.observations import as_counts
 
@@ -78,3 +83,17 @@ def time_command(arguments: Sequence[object]) -> dict[str, float]:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return {"seconds": time.perf_counter() - started, "peak_gb": peak / 1e9}
+
+
+def time_fit(
+    coords: Array, labels: ArrayLike, options: Sequence[object]
+) -> tuple[rrsm.Fit, dict[str, float]]:
+    """`rrsm fit` as a user runs it, with its time, its memory and how well it converged."""
+    with tempfile.TemporaryDirectory() as scratch:
+        points, saved = Path(scratch, "points.csv"), Path(scratch, "fit.nc")
+        pd.DataFrame(coords, columns=["x", "y"]).assign(label=labels).to_csv(points, index=False)
+        cost = time_command(["fit", points, "--out", saved, *options])
+        fit = rrsm.load(saved)
+    state = fit.convergence
+    quality = {"draws": state.draws, "r_hat": state.r_hat, "ess": state.ess}
+    return fit, {"sites": len(coords), **cost, **quality}

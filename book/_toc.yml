@@ -13,6 +13,8 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: hmc
+      - file: extensions
+      - file: defaults
       - file: speed
       - file: notebooks/first_map
   - caption: Manual

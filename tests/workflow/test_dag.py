@@ -66,12 +66,8 @@ def test_on_the_real_plots(tmp_path):
     results = tmp_path / "run" / "results" / "test"
     assert "ran on a simulated stand-in" not in assert_complete(results)
     counts = pd.read_csv(results / "figures" / "fig3_plots.csv").set_index("class")["plots"]
-    assert (counts.sum(), len(counts), counts["chestnut oak"], counts["Other"]) == (
-        2085,
-        17,
-        568,
-        61,
-    )
+    assert (counts.sum(), len(counts)) == (2085, 17)
+    assert (counts["chestnut oak"], counts["Other"]) == (568, 61)
 
     assert planned(tmp_path) == set()
     rerun = planned(tmp_path, {"forest": {"maps": {"draws": 11}}})
@@ -95,23 +91,28 @@ def test_offline_with_no_data_from_an_installed_wheel(tmp_path):
     wheel = next(tmp_path.glob("*.whl"))
     subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", wheel], check=True)
     text = reproduce(tmp_path, RRSM_DATA_DIR="", PYTHONPATH=str(tmp_path / "site"))
-    assert list((tmp_path / "site" / "rrsm" / "_compendium").rglob("jobs.*.pyc"))  # it was used
     results = tmp_path / "run" / "results" / "test"
+    record = json.loads((results / "records" / "book.json").read_text())
+    assert any(path.startswith(str(tmp_path / "site")) for path in record["inputs"])
     assert "simulated stand-in" in text
     assert "ran on a simulated stand-in" in assert_complete(results)
-    assert ["simulated stand-in" in stamp(results, name) for name in FIGURES] == [
-        0,
-        0,
-        1,
-        1,
-        1,
-        1,
-        1,
-    ]
+    assert [name for name in FIGURES if "stand-in" in stamp(results, name)] == FIGURES[2:]
     counts = pd.read_csv(results / "figures" / "fig3_plots.csv")["plots"]
     assert (counts.sum(), len(counts)) == (2063, 24)
     if RAW.is_dir():  # once the real files are there, the stand-in is not kept
         assert "forest_data" in planned(tmp_path, None, "forest")
+
+
+def test_the_studies_of_the_extensions(tmp_path):
+    reproduce(tmp_path, "beyond")
+    figures = tmp_path / "run" / "results" / "test" / "figures"
+    scores = pd.read_csv(figures / "held_out.csv")
+    assert len(scores) == (5 if RAW.is_dir() else 2) * 2 * 5
+    assert scores["log_score"].between(-20, 0).all()
+    assert len(pd.read_csv(figures / "covariates.csv")) == 4 * RAW.is_dir()
+    assert pd.read_csv(figures / "auto_rank.csv")["method"].iloc[-1] == "Auto"
+    assert pd.read_csv(figures / "recovery.csv")["coverage"].between(0, 1).all()
+    assert set(pd.read_csv(figures / "skew_acceptance.csv")["sampler"]) == {"laplace-mh", "skew-mh"}
 
 
 def test_a_wrong_checksum_is_an_error_and_no_stand_in(tmp_path):

@@ -89,3 +89,23 @@ properties:
   tutorial:
     properties:
       options: {type: string}
+  recovery:
+    properties:
+      datasets: {type: integer, minimum: 2}
+      sites: {type: integer, minimum: 20}
+      sampling: {$ref: "#/$defs/sampling"}
+  covariates:
+    properties:
+      names: {type: array, items: {enum: [elev, tmax, tmin, ppt, vpd]}, minItems: 1, uniqueItems: true}
+      rank: {$ref: "#/$defs/count"}
+      separate_rank: {$ref: "#/$defs/count"}
+      knots: {$ref: "#/$defs/count"}
+      sampling: {$ref: "#/$defs/sampling"}
+  held_out:
+    properties:
+      folds: {type: integer, minimum: 2}
+      blocks: {type: integer, minimum: 4}
+      simulated_sites: {type: integer, minimum: 60}
+      most_sites: {type: integer, minimum: 60}
+      trees: {type: integer, minimum: 5}
+      sampling: {$ref: "#/$defs/sampling"}

@@ -91,3 +91,33 @@ agreement:
 
 tutorial:
   options: {value: "", provenance: assumed, note: "Added to the tutorial's `rrsm fit`, to shorten a reduced run."}
+
+# The studies of the extensions are ours. `make TARGET=beyond` runs them.
+recovery:
+  datasets: {value: 6, provenance: assumed, note: "For each variant of the model."}
+  sites: {value: 250, provenance: assumed, note: "For training, and as many again for testing."}
+  sampling:
+    chains: {value: 1, provenance: assumed, note: ""}
+    warmup: {value: 150, provenance: assumed, note: ""}
+    draws: {value: 250, provenance: assumed, note: ""}
+
+covariates:
+  names: {value: [elev, tmin, ppt], provenance: assumed, note: "Elevation, minimum temperature and precipitation."}
+  rank: {value: 3, provenance: assumed, note: "Of the spatial factors."}
+  separate_rank: {value: 2, provenance: assumed, note: "Of the separate factorisation."}
+  knots: {value: 200, provenance: assumed, note: ""}
+  sampling:
+    chains: {value: 2, provenance: assumed, note: ""}
+    warmup: {value: 200, provenance: assumed, note: ""}
+    draws: {value: 400, provenance: assumed, note: ""}
+
+held_out:
+  folds: {value: 3, provenance: assumed, note: ""}
+  blocks: {value: 6, provenance: assumed, note: "Square blocks along the data's longer side."}
+  simulated_sites: {value: 900, provenance: assumed, note: ""}
+  most_sites: {value: 5000, provenance: assumed, note: "A larger data set is thinned at random."}
+  trees: {value: 300, provenance: assumed, note: "Of the random forest; a fifth as many while it is tuned."}
+  sampling:
+    chains: {value: 1, provenance: assumed, note: "Far shorter than the default, which can only cost our models."}
+    warmup: {value: 120, provenance: assumed, note: ""}
+    draws: {value: 200, provenance: assumed, note: ""}

@@ -48,7 +48,7 @@ rule book:
         results=STUDY_FILES + SUMMARY_FILES,
         sources=[
             str(path)
-            for folder in ("book", "notebooks", "figures/benchmarks")
+            for folder in ("book", "notebooks", "figures/benchmarks", "figures/beyond")
             for path in sorted((ROOT / folder).rglob("*"))
             if path.is_file() and ".ipynb_checkpoints" not in path.parts
         ],
@@ -74,7 +74,7 @@ rule publish:
         "../scripts/publish.py"
 
 
-for study, files in STUDIES.items():
+for study, files in (STUDIES | BEYOND).items():
 
     rule:
         name:
@@ -83,6 +83,7 @@ for study, files in STUDIES.items():
             files,
         params:
             profile=PROFILE,
+            folder="beyond" if study in BEYOND else "",
         log:
             record(f"publish_{study}"),
         script:

@@ -1,22 +1,9 @@
 """Figure 5: one class, a union of classes, and any occurrence of a class within an area."""
 
-import numpy as np
-import pandas as pd
-import xarray as xr
 from compendium import drawing
 from compendium.jobs import Job, read_json, read_table, run
 
 from rrsm import plots
-
-
-def as_grid(table: pd.DataFrame, values: pd.Series, cell: float) -> xr.DataArray:
-    column = ((table["x_km"] - table["x_km"].min()) / cell).round().astype(int)
-    row = ((table["y_km"].max() - table["y_km"]) / cell).round().astype(int)
-    grid = np.full((row.max() + 1, column.max() + 1), np.nan)
-    grid[row, column] = values
-    x = table["x_km"].min() + cell * np.arange(grid.shape[1])
-    y = table["y_km"].max() - cell * np.arange(grid.shape[0])
-    return xr.DataArray(grid, {"y": y, "x": x}, ("y", "x"), attrs={"cell": cell})
 
 
 def main(job: Job) -> None:
@@ -39,8 +26,8 @@ def main(job: Job) -> None:
         table = table.filter(["x_km", "y_km", "cells", "mean", "lower", "upper"]).round(3)
         figure = drawing.new_figure(4.4)
         left, right = figure.subplots(1, 2, sharey=True)
-        mean = as_grid(table, table["mean"], cell)
-        width = as_grid(table, table["upper"] - table["lower"], cell)
+        mean = drawing.as_grid(table, table["mean"], cell)
+        width = drawing.as_grid(table, table["upper"] - table["lower"], cell)
         plots.surface(
             mean, f"({'abc'[index]}) {subject[0].upper()}{subject[1:]}", "Probability", ax=left
         )

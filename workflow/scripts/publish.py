@@ -7,7 +7,8 @@ from compendium.publishing import publish
 
 
 def main(job: Job) -> None:
-    publish(list(job.input), Path("results", job.params.profile), Path("figures"))
+    destination = Path("figures", job.params.get("folder", ""))
+    publish(list(job.input), Path("results", job.params.profile), destination)
 
 
 run(main, globals())

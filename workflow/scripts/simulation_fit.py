@@ -21,6 +21,7 @@ def main(job: Job) -> None:
                 data.train_counts,
                 job.params.sampling,
                 rank=rank,
+                residual=False,
                 knots=data.knots,
                 priors=rrsm.Priors(**job.params.priors),
                 seed=job.seed(name),

@@ -18,3 +18,6 @@ forest:
 calibration: {datasets: 10, batch: 10, warmup: 100, thin: 2}
 agreement: {hmc_draws: 300, laplace_draws: 400}
 tutorial: {options: "--chains 2 --warmup 150 --draws 200"}
+recovery: {datasets: 3}
+covariates: {knots: 100, sampling: {warmup: 100, draws: 150}}
+held_out: {simulated_sites: 450, most_sites: 450, trees: 100}

@@ -22,3 +22,6 @@ forest:
 calibration: {datasets: 2, batch: 2, sites: 20, knots: 9, warmup: 10, thin: 1}
 agreement: {knots: 5, hmc_draws: 16, laplace_draws: 16}
 tutorial: {options: "--knots 20 --chains 1 --warmup 15 --draws 20"}
+recovery: {datasets: 2, sites: 30, sampling: {warmup: 10, draws: 16}}
+covariates: {rank: 1, knots: 10, sampling: {chains: 1, warmup: 10, draws: 16}}
+held_out: {folds: 2, simulated_sites: 60, most_sites: 60, trees: 5, sampling: {warmup: 10, draws: 16}}

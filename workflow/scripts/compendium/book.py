@@ -35,7 +35,9 @@ def build(results: Sequence[Path], destination: Path) -> None:
             ROOT / "notebooks", source / "notebooks", ignore=shutil.ignore_patterns(".*")
         )
         (source / "results").mkdir()
-        for path in [*results, *(ROOT / "figures" / "benchmarks").glob("*")]:
+        # Every book shows the published benchmarks and studies of the extensions.
+        shared = [*ROOT.glob("figures/benchmarks/*.*"), *ROOT.glob("figures/beyond/*.*")]
+        for path in (path for path in [*results, *shared] if path.suffix != ".md"):
             shutil.copyfile(path, source / "results" / path.name)
         environment = _templates(source / "results")
         for page in source.rglob("*.md"):
@@ -74,6 +76,7 @@ def _templates(results: Path) -> jinja2.Environment:
 
     environment.globals.update(
         table=lambda name: read_table(results / f"{name}.csv"),
+        published=lambda name: (results / f"{name}.csv").exists(),
         record=lambda name: read_json(results / f"{name}.json"),
         setting=dict(zip(settings["setting"], settings["value"], strict=True)),
         claim=read_table(results / "claims.csv").set_index("id").to_dict("index"),

@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pandas as pd
 import shapely
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from rrsm import plots
 from rrsm.io.atomic import replacing
@@ -57,6 +60,16 @@ def save(
 def unconverged(fits: pd.DataFrame) -> str:
     count = int((~fits["converged"]).sum())
     return f"{count} of {len(fits)} fits have R-hat above 1.01 or ESS below 400" * bool(count)
+
+
+def as_grid(table: pd.DataFrame, values: ArrayLike, cell: float) -> xr.DataArray:
+    column = ((table["x_km"] - table["x_km"].min()) / cell).round().astype(int)
+    row = ((table["y_km"].max() - table["y_km"]) / cell).round().astype(int)
+    grid = np.full((row.max() + 1, column.max() + 1), np.nan)
+    grid[row, column] = values
+    x = table["x_km"].min() + cell * np.arange(grid.shape[1])
+    y = table["y_km"].max() - cell * np.arange(grid.shape[0])
+    return xr.DataArray(grid, {"y": y, "x": x}, ("y", "x"), attrs={"cell": cell})
 
 
 def dress_map(ax: Axes, region_file: str) -> None:

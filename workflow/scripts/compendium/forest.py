@@ -12,7 +12,7 @@ from .jobs import Job, read_table
 
 
 def fit_plots(
-    job: Job, name: str, rank: int, sampling: Mapping[str, Any], **options: Any
+    job: Job, name: str, rank: int | str, sampling: Mapping[str, Any], **options: Any
 ) -> tuple[rrsm.Fit, dict[str, Any]]:
     """Every fit with the same number of knots has the same knots, so that WAICs compare."""
     plots = read_table(job.input.plots)

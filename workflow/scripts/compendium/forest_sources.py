@@ -26,6 +26,8 @@ class Forest(NamedTuple):
     states: dict[str, shapely.Geometry]
     source: dict[str, Any]
     """`kind` (public, datamart or stand-in), a `title`, and the `checksums` of the files."""
+    rows: Any = None
+    """Of public plots, their rows in the source's tables."""
 
 
 def public_plots() -> Forest:
@@ -40,7 +42,8 @@ def public_plots() -> Forest:
     labels = np.where(biomass.max(axis=1) > 0, biomass.idxmax(axis=1).astype(str), "Other")
     outline = shapely.transform(region, _albers_km)
     source = {"kind": "public", "title": "Blue Ridge", "checksums": checksums}
-    return Forest(_albers_km(degrees[inside]), labels, outline, _states_near(outline), source)
+    coords, states = _albers_km(degrees[inside]), _states_near(outline)
+    return Forest(coords, labels, outline, states, source, np.flatnonzero(inside))
 
 
 def datamart_plots(folder: str, ecoregion: str) -> Forest:

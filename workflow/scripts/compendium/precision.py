@@ -33,7 +33,7 @@ def run_at(
         seed=job.seed(name),
     )
     row = {"omega": omega, "knots": knots, "posterior_omega": float(fit.posterior.omega.mean())}
-    if sampling["sampler"] == "laplace-mh":
+    if sampling["sampler"] in ("laplace-mh", "skew-mh"):
         for block in ("w", "gamma", "mu", "phi"):
             row[f"accept_{block}"], row[f"accept_{block}_se"] = acceptance(fit, block)
     return data, fit, {**row, **diagnostics}

@@ -16,7 +16,12 @@ from .jobs import read_json, write_json
 PUBLISHABLE = ("full", "literal")
 SUBSTITUTES = ("stand-in", "skipped")
 # The rules that read outside data, and where each says what it read.
-SOURCES = {"forest_data": "forest_source.json", "tutorial_commands": "tutorial.json"}
+SOURCES = {
+    "forest_data": "forest_source.json",
+    "tutorial_commands": "tutorial.json",
+    "covariates_data": "covariates_source.json",
+    "held_out_data": "held_out_source.json",
+}
 
 
 def publish(files: Sequence[str], results: Path, destination: Path) -> None:

@@ -1,0 +1,36 @@
+"""Gather the class maps of the held-out study. Without the real ones, the simulated ones remain."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+from compendium import class_maps
+from compendium.jobs import Job, run, write_json, write_table
+
+from rrsm.io import public
+
+
+def main(job: Job) -> None:
+    def rng(name: str) -> np.random.Generator:
+        return np.random.default_rng(job.seed(f"held_out/data/{name}"))
+
+    sites, most = job.params.simulated_sites, job.params.most_sites
+    maps = {name: getattr(class_maps, name)(sites, rng(name)) for name in ("smooth", "sharp")}
+    try:
+        checksums = {name: public.sha256(public.fetch(name)) for name in class_maps.FILES}
+        maps |= {name: getattr(class_maps, name)() for name in ("jura", "ebergoetzen", "forest")}
+        source = {"kind": "public", "checksums": checksums}
+    except public.Unavailable as error:
+        print(f"The held-out study skips the real maps. {error}", file=sys.stderr)
+        source = {"kind": "skipped"}
+    thinned = [
+        (table.sample(most, random_state=rng(name)) if len(table) > most else table).assign(
+            map=name
+        )
+        for name, table in maps.items()
+    ]
+    write_table(pd.concat(thinned), job.output.points)
+    write_json(source, job.output.source)
+
+
+run(main, globals())
