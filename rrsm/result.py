@@ -200,7 +200,8 @@ class Fit:
     def blocks(self) -> pd.DataFrame:
         """The acceptance rate of each block of the sampler, and its seconds for each draw."""
         means = {str(name): float(values.mean()) for name, values in self.sample_stats.items()}
-        names = [name.removeprefix("accept_") for name in means if name.startswith("accept_")]
+        tried = [name for name, mean in means.items() if not np.isnan(mean)]
+        names = [name.removeprefix("accept_") for name in tried if name.startswith("accept_")]
         rows = [(means[f"accept_{name}"], means.get(f"seconds_{name}", np.nan)) for name in names]
         return pd.DataFrame(rows, pd.Index(names, name="block"), ["acceptance", "seconds"])
 
@@ -352,9 +353,10 @@ class Fit:
         run, state = self.settings, self.convergence
         verdict = "converged" if state.converged else "NOT converged"
         divergences = f", {state.divergences} divergent draws" if run.sampler == "hmc" else ""
+        chains = f"{run.chains} chain{'s' * (run.chains > 1)}"
         return (
             f"rrsm fit: {summaries.describe_model(self.posterior, self.model, self.classes)}\n"
-            f"{run.sampler}: {run.chains} chains of {run.draws:,} draws after {run.warmup:,} of "
+            f"{run.sampler}: {chains} of {run.draws:,} draws after {run.warmup:,} of "
             f"warm-up, seed {run.seed}\n"
             f"{verdict}: worst R-hat {state.r_hat:.3f}, least ESS {state.ess:.0f}{divergences}"
         )

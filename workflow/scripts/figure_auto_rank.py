@@ -27,7 +27,9 @@ def main(job: Job) -> None:
     style = {"color": drawing.GREY, "marker": "o", "markersize": 4, "label": "Ternary search"}
     right.errorbar(search["rank"], search["deviance"], 2 * search["mcse"], **style)
     deviance, error = forest.loc[0, ["deviance", "mcse"]]
-    right.axhspan(deviance - 2 * error, deviance + 2 * error, color=drawing.PINK, label="Auto")
+    right.axhspan(
+        deviance - 2 * error, deviance + 2 * error, color=drawing.PINK, label="Auto", alpha=0.5
+    )
     right.set(
         title="(b) Forest: 2 Monte Carlo errors", xlabel="Rank", ylabel="WAIC (lower is better)"
     )

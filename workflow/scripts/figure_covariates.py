@@ -24,7 +24,7 @@ def main(job: Job) -> None:
     table["loo_less_best"] = gaps.sum(axis=1)
     table["paired_se"] = np.sqrt(gaps.shape[1] * gaps.var(axis=1))
 
-    grid, figure = read_table(job.input.grid), drawing.new_figure(5.6)
+    grid, figure = read_table(job.input.grid), drawing.new_figure(4.6)
     axes = figure.subplots(2, 2, sharex=True, sharey=True)
     for row, name in zip(axes, SHOWN, strict=True):
         means = [fits[i]["mean"][:, list(fits[i]["classes"]).index(name)] for i in (0, best)]

@@ -86,7 +86,7 @@ def dress_map(ax: Axes, region_file: str) -> None:
         room = state.intersection(shapely.box(west, south, east, north)).difference(outline | bar)
         if (
             not room.is_empty
-            and (spot := shapely.maximum_inscribed_circle(room)).length > width / 22
+            and (spot := shapely.maximum_inscribed_circle(room)).length > width / 18
         ):
             x, y = spot.coords[0]
             label = name.replace(" ", "\n")
