@@ -40,7 +40,7 @@ def main(job: Job) -> None:
         write_table(pd.DataFrame({"map": []}), job.output.sites)
         return
     coords, labels = points[["x", "y"]].to_numpy(), points["label"].astype(str)
-    counts = as_counts(labels, len(coords), list(labels.value_counts().index[::-1]))[0]
+    counts = as_counts(labels, len(coords))[0]
     rng = np.random.default_rng(job.seed(f"held_out/{which}/{split}"))
     block = extent(coords) / job.params.blocks if split == "blocked" else None
     folds = contenders.Folds(job.params.folds, block, rng)
