@@ -57,7 +57,7 @@ def assert_complete(results):
     assert list(claims) == ["id", "paper", "claim", "published", "found", "verdict", "evidence"]
     assert claims["id"].nunique() == 9
     assert set(claims["verdict"]) <= {"reproduced", "differs", "inconclusive", "not comparable"}
-    return pages.lower()
+    return re.sub("</?strong>", "", pages).lower()
 
 
 @needs_data
