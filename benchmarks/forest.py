@@ -28,20 +28,19 @@ def measure() -> pd.DataFrame:
     forest, settings = public_plots(), tools.SETTINGS["forest"]
     priors = settings["priors"]
     tools.compile_sampler()
+    model = [
+        *("--rank", tools.FOREST_RANK, "--knots", settings["knots"], "--knot-layout", "random"),
+        *("--mu-sd", priors["mu_sd"], "--gamma-sd", priors["gamma_sd"]),
+        *("--omega", *priors["omega"], "--phi", *priors["phi"]),
+    ]
+    fit, cost = tools.time_fit(forest.coords, forest.labels, ["--cores", CORES, *model])
+    fitting = {name: cost[name] for name in ("seconds", "peak_gb")}
     with tempfile.TemporaryDirectory() as scratch:
-        points, saved, outline = (Path(scratch, n) for n in ("plots.csv", "fit.nc", "edge.geojson"))
-        table = pd.DataFrame(forest.coords, columns=["x", "y"]).assign(label=forest.labels)
-        table.to_csv(points, index=False)
+        saved, outline = Path(scratch, "fit.nc"), Path(scratch, "edge.geojson")
+        fit.save(saved)
         outline.write_text(shapely.to_geojson(forest.outline))
-        model = [
-            *("--rank", tools.FOREST_RANK, "--knots", settings["knots"], "--knot-layout", "random"),
-            *("--mu-sd", priors["mu_sd"], "--gamma-sd", priors["gamma_sd"]),
-            *("--omega", *priors["omega"], "--phi", *priors["phi"]),
-        ]
-        fitting = tools.time_command(["fit", points, "--out", saved, "--cores", CORES, *model])
         grid = "--outline", outline, "--cell", 1, "--draws", 400
         mapping = tools.time_command(["map", saved, "--out", Path(scratch, "map.tif"), *grid])
-        fit = rrsm.load(saved)
 
     ess = tools.worst_ess(fit.monitored)
     rate = ess / (CORES * fitting["seconds"])

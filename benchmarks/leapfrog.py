@@ -67,5 +67,5 @@ def profile(model: Model) -> dict[str, float]:
         "products": bare,
         "step_over_products": step / bare,
         "dense_products": microseconds(dense_products, 5),
-        "exact_test": microseconds(lambda: sampler.assess(point), 3),
+        "exact_test": microseconds(lambda: sampler.assess(surrogate, point), 3),
     }

@@ -12,7 +12,7 @@ from rrsm.model import probabilities
 from . import tools
 
 CLASSES, RANK, NODES = 20, 4, 4900
-RUN = "--chains", 2, "--cores", 2, "--warmup", 100, "--draws", 100
+RUN = "--chains", 2, "--cores", 2, "--warmup", 200, "--draws", 300
 
 
 def measure() -> pd.DataFrame:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import warnings
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
@@ -27,3 +29,14 @@ def whole_number(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}; give a whole number of at least {least}.")
     return int(value)
+
+
+def positive(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} is {value!r}; give a positive, finite number.")
+    return float(value)
+
+
+def one_of(name: str, value: object, choices: Iterable[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}; choose one of {', '.join(choices)}.")

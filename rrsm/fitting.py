@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from . import limits
 from .basis import Array
 from .coordinates import Frame
-from .errors import InputError, notify, whole_number
+from .errors import InputError, notify, one_of, whole_number
 from .extensions.covariates import Covariates
 from .extensions.mesh import BASES, DEFAULT_NODES, mesh_knots
-from .knots import DEFAULT_COUNT, place_knots
+from .knots import default_count, place_knots
 from .model import Model, checked_rank
 from .observations import Label, as_counts, as_offset, extent
 from .priors import Priors
@@ -65,7 +65,8 @@ def fit(
             control, and the rest go by falling frequency; a table keeps its own order.
         rank: The number of factors, from 1 to J-1, under the paper's priors; or "auto", which fits
             up to 8 and shrinks those not needed. By default "auto", or 3 if the sampler is not hmc.
-        knots: How many (by default up to 400), or their coordinates, given as `coords` are.
+        knots: How many, or their coordinates, given as `coords` are. By default up to 1,000 if
+            the rank is "auto", and otherwise up to 400.
         knot_layout: How a number of knots is placed: "spread" evenly over the sites, at "random"
             sites, or on a "grid".
         priors: See `Priors`.
@@ -92,13 +93,9 @@ def fit(
             same result as an unbroken run. Delete it once the fit is saved.
         progress: Whether to show a bar. By default, on a terminal or in a notebook.
     """
-    for name, value, choices in (
-        ("sampler", sampler, SAMPLERS),
-        ("basis", basis, BASES),
-        ("likelihood", likelihood, ("multinomial", "poisson")),
-    ):
-        if value not in choices:
-            raise InputError(f"{name} is {value!r}; choose one of {', '.join(choices)}.")
+    one_of("sampler", sampler, SAMPLERS)
+    one_of("basis", basis, BASES)
+    one_of("likelihood", likelihood, ("multinomial", "poisson"))
     priors = Priors() if priors is None else priors
     if not isinstance(priors, Priors):
         raise InputError(f"priors is {priors!r}; give an rrsm.Priors.")
@@ -157,7 +154,8 @@ def fit(
     if on_mesh:
         knot_count = DEFAULT_NODES if knots is None else whole_number("knots, on a mesh,", knots, 4)
     elif knots is None or isinstance(knots, numbers.Number | str):
-        knot_count = DEFAULT_COUNT if knots is None else whole_number("knots", knots, 1)
+        knots = default_count(sites, auto) if knots is None else knots
+        knot_count = whole_number("knots", knots, 1)
         knot_count = knot_count if knot_layout == "grid" else min(knot_count, len(sites))
     else:
         knots = frame.to_plane(knots, "knots")
@@ -174,6 +172,7 @@ def fit(
     if on_mesh:
         placed = mesh_knots(sites, knot_count)
     else:
+        assert knots is not None
         placed = place_knots(sites, knots, knot_layout, settings.seed)
     model = Model(
         sites,

@@ -10,13 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from .basis import Array
-from .errors import InputError, notify, whole_number
+from .errors import notify, one_of, whole_number
 from .observations import as_coords, extent
 
 LAYOUTS = ("spread", "random", "grid")
-DEFAULT_COUNT = 400
+DEFAULT_COUNT, MOST_BY_DEFAULT = 400, 1000
 # Knots closer than this share of the extent add nothing, and make Q singular in float64.
 COINCIDENT = 1e-7
+
+
+def default_count(coords: Array, auto: bool = False) -> int:
+    """More knots predict better, but the modified process costs sites x knots^2 for each draw."""
+    affordable = int(np.clip(math.sqrt(3e9 / len(coords)), DEFAULT_COUNT, MOST_BY_DEFAULT))
+    return min(affordable if auto else DEFAULT_COUNT, len(_distinct_sites(coords)))
 
 
 def grid_knots(coords: ArrayLike, count: int) -> Array:
@@ -70,12 +76,9 @@ def coarse_to_fine(points: Array, count: int) -> NDArray[np.intp]:
     return order
 
 
-def place_knots(coords: Array, knots: int | ArrayLike | None, layout: str, seed: int) -> Array:
+def place_knots(coords: Array, knots: int | ArrayLike, layout: str, seed: int) -> Array:
     """Interpret the `knots` and `knot_layout` arguments of `rrsm.fit`."""
-    if layout not in LAYOUTS:
-        raise InputError(f"knot_layout is {layout!r}; choose one of {', '.join(LAYOUTS)}.")
-    if knots is None:
-        knots = min(DEFAULT_COUNT, len(_distinct_sites(coords)))
+    one_of("knot_layout", layout, LAYOUTS)
     if not isinstance(knots, numbers.Number | str):
         given = as_coords(knots, "knots")
         kept = _without_twins(given)

@@ -18,7 +18,8 @@ from .basis import Array
 from .errors import InputError, notify
 from .observations import extent
 from .prediction import STATISTICS
-from .result import Fit, Groups, checked_level
+from .predictive import Groups, checked_level
+from .result import Fit
 
 MAP_DRAWS = 400
 
@@ -52,16 +53,14 @@ def cells_in(shape: shapely.Geometry, cell: float) -> Array:
 
 def _with_covariates(fit: Fit, centres: Array, table: pd.DataFrame | None) -> Array:
     """Each cell takes the covariates of the table's nearest row, or NaN if none is near."""
-    terms = fit.model.covariates
-    if (terms is None) != (table is None):
+    if table is None and fit.model.covariates is None:
+        return fit.in_plane(centres, None)
+    terms = fit.covariate_terms()
+    if table is None:
         raise InputError(
-            "The fit has no covariates; omit them."
-            if terms is None
-            else f"A map needs covariates (--covariates): a table of places, with their "
+            "A map needs covariates (--covariates): a table of places, with their "
             f"coordinates and {', '.join(terms.levels)}."
         )
-    if terms is None or table is None:
-        return fit.in_plane(centres, None)
     places = fit.frame.to_plane(table.drop(columns=list(terms.levels), errors="ignore"))
     if len(distinct := np.unique(places, axis=0)) < 2:
         raise InputError("covariates must describe at least two places.")

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import numbers
 from dataclasses import dataclass, replace
 
-from .errors import InputError
+from .errors import InputError, positive
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,15 @@ class Priors:
 
     def __post_init__(self) -> None:
         for name in ("mu_sd", "gamma_sd", "beta_sd"):
-            object.__setattr__(self, name, _positive(name, getattr(self, name)))
+            object.__setattr__(self, name, positive(f"The prior {name}", getattr(self, name)))
         for name in ("omega", "phi") if self.phi is not None else ("omega",):
             pair = getattr(self, name)
             try:
                 shape, rate = pair
             except (TypeError, ValueError):
                 raise InputError(f"The prior {name} is {pair!r}; give (shape, rate).") from None
-            checked = _positive(f"{name}'s shape", shape), _positive(f"{name}'s rate", rate)
+            its = f"The prior {name}'s"
+            checked = positive(f"{its} shape", shape), positive(f"{its} rate", rate)
             object.__setattr__(self, name, checked)
 
     def scaled_to(self, extent: float) -> Priors:
@@ -56,9 +56,3 @@ class Priors:
         """Up to a constant, and with the Jacobian of the logarithm."""
         shape, rate = self.range_prior
         return shape * math.log(phi) - rate * phi
-
-
-def _positive(name: str, value: float) -> float:
-    if not isinstance(value, numbers.Real) or not 0 < value < math.inf:
-        raise InputError(f"The prior {name} is {value!r}; give a positive, finite number.")
-    return float(value)

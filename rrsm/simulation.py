@@ -10,7 +10,7 @@ from scipy.linalg import solve_triangular
 
 from .basis import Array, correlation, distances, lower_cholesky
 from .errors import InputError, whole_number
-from .knots import place_knots
+from .knots import default_count, place_knots
 from .model import Parameters, checked_rank, free_loadings, probabilities
 from .observations import as_coords, extent
 from .priors import Priors
@@ -63,7 +63,7 @@ def simulate(
     sites = as_coords(coords)
     logit_count = whole_number("classes", classes, 2) - 1
     rank = checked_rank(rank, classes)
-    placed = place_knots(sites, knots, "grid", seed=0)
+    placed = place_knots(sites, default_count(sites) if knots is None else knots, "grid", seed=0)
     priors = (priors or Priors(mu_sd=1.0)).scaled_to(extent(sites) or 1.0)
     sizes = _fixed("trials", trials, np.ones(len(sites)))
     if (sizes < 0).any() or (sizes != sizes.round()).any():

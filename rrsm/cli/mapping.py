@@ -24,7 +24,7 @@ from ..io.rasters import geotiff_bytes
 from ..io.shapes import read_areas, read_outline
 from ..io.tables import read_table
 from ..observations import Label
-from ..result import checked_level
+from ..predictive import checked_level
 from .shared import check_outputs, classes_and_unions, dialect_of, find_class, report
 
 
@@ -75,9 +75,7 @@ def map(arguments: Namespace) -> None:
 def _covariates(fit: rrsm.Fit, arguments: Namespace) -> pd.DataFrame | None:
     if arguments.covariates is None:
         return None
-    if fit.model.covariates is None:
-        raise InputError("The fit has no covariates; omit --covariates.")
-    place, levels = list(fit.frame.columns or ("x", "y")), fit.model.covariates.levels
+    place, levels = list(fit.frame.columns or ("x", "y")), fit.covariate_terms().levels
     table = read_table(arguments.covariates, [*place, *levels], dialect_of(arguments))
     coords = pd.DataFrame(table.numbers(*place), columns=place)
     return coords.join(covariates_in(table, levels)).dropna(subset=place)

@@ -73,7 +73,7 @@ def _points_and_model(command: argparse.ArgumentParser) -> argparse._ArgumentGro
     model = command.add_argument_group("model")
     add = model.add_argument
     add("--classes", nargs="+", metavar="CLASS", help="all classes in order, the control last")
-    add("--knots", type=int, help="number of knots (default: 400, or one at each site)")
+    add("--knots", type=int, help="number of knots (default: up to 1000; with --rank, 400)")
     add("--knot-layout", choices=("spread", "random", "grid"), help="(default: spread)")
     add("--mu-sd", type=float, help="prior sd of the mean logits (default: 3)")
     add("--gamma-sd", type=float, help="prior sd of the loadings (default: 1)")

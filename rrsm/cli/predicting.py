@@ -17,7 +17,7 @@ from ..io.output import write_rows
 from ..io.points import count_of, covariates_in, name_lines
 from ..io.tables import read_table
 from ..prediction import STATISTICS
-from ..result import checked_level
+from ..predictive import checked_level
 from .shared import check_outputs, classes_and_unions, dialect_of, report
 
 BLOCK = 100_000  # sites predicted, then written, at a time

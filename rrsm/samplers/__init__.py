@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 from ..model import Model
-from .base import Sampler
+from .base import Draw, Plan, Sampler
 from .laplace import LaplaceSampler
 
 SAMPLERS = ("hmc", "laplace-mh", "nested-laplace", "skew-mh")
@@ -15,3 +18,8 @@ def make_sampler(name: str, model: Model) -> Sampler:
 
         return HmcSampler(model)
     return LaplaceSampler(model, exact=name != "nested-laplace", skew=name == "skew-mh")
+
+
+def chain_plan(name: str, model: Model, warmup: int, draws: int) -> Plan:
+    build = partial(make_sampler, name, replace(model))  # a copy, whose caches die with the run
+    return Plan(build, warmup, draws, partial(Draw.row, log_constant=model.log_constant))

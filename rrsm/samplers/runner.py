@@ -14,17 +14,15 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..basis import Array
-from ..model import Model, Parameters
 from ..progress import progress_bar
-from . import make_sampler
-from .base import Draw, Sampler
+from .base import Plan, Sampler
 
 STRETCH_SECONDS = 1.0
 
@@ -42,7 +40,7 @@ class Cursor:
 
 
 Stretch = dict[str, Array]
-"""Consecutive draws: the parameters, `log_likelihood` and the sampler's statistics, by name."""
+"""Consecutive draws, as `Plan.record` gives them, stacked by name."""
 
 
 @dataclass
@@ -64,24 +62,21 @@ def new_chains(seed: int, count: int) -> list[Chain]:
 
 
 def run_chains(
-    model: Model,
-    sampler: str,
+    plan: Plan,
     chains: list[Chain],
     *,
-    warmup: int,
-    draws: int,
     cores: int,
     progress: bool | None = None,
     on_stretch: Callable[[], None] | None = None,
 ) -> None:
-    """Advance `chains`, in place, until each has `draws` draws."""
-    total = warmup + draws
+    """Advance `chains`, in place, until each has the plan's number of draws."""
+    total = plan.total
     waiting = deque(chain for chain in chains if chain.cursor.iteration < total)
     done = sum(chain.cursor.iteration for chain in chains)
     schedule = _in_workers if min(cores, len(waiting)) > 1 else _in_this_process
     with (
         progress_bar("Sampling", total * len(chains), progress, initial=done) as bar,
-        closing(schedule(model, sampler, waiting, warmup, total, cores)) as results,  # type: ignore[type-var]
+        closing(schedule(plan, waiting, cores)) as results,  # type: ignore[type-var]
     ):
         for chain, (cursor, stretch) in results:
             bar.update(cursor.iteration - chain.cursor.iteration)
@@ -92,19 +87,19 @@ def run_chains(
                 on_stretch()
 
 
-def advance(sampler: Sampler, cursor: Cursor, warmup: int, total: int) -> tuple[Cursor, Stretch]:
-    """Take steps for about a second, or until `total` have been taken."""
+def advance(plan: Plan, sampler: Sampler, cursor: Cursor) -> tuple[Cursor, Stretch]:
+    """Take steps for about a second, or until the plan is fulfilled."""
     rng = np.random.Generator(np.random.PCG64())
     rng.bit_generator.state = cursor.generator
     deadline = time.perf_counter() + STRETCH_SECONDS
     state = sampler.state_type(**cursor.state) if cursor.state else sampler.start(rng)
-    rows, constant = [], sampler.model.log_constant
-    for iteration in range(cursor.iteration, total):
-        if iteration < warmup:
-            state = sampler.warm_up(rng, state, iteration, warmup)
+    rows = []
+    for iteration in range(cursor.iteration, plan.total):
+        if iteration < plan.warmup:
+            state = sampler.warm_up(rng, state, iteration, plan.warmup)
         else:
             state, draw = sampler.step(rng, state)
-            rows.append(_row(draw, constant))
+            rows.append(plan.record(draw))
         if time.perf_counter() > deadline:
             break
     stretch = {name: np.array([row[name] for row in rows]) for name in rows[0]} if rows else {}
@@ -112,36 +107,24 @@ def advance(sampler: Sampler, cursor: Cursor, warmup: int, total: int) -> tuple[
     return Cursor(dict(rng.bit_generator.state), iteration + 1, values), stretch
 
 
-def _row(draw: Draw, constant: Array) -> dict[str, Any]:
-    parameters = {item.name: getattr(draw.parameters, item.name) for item in fields(Parameters)}
-    if draw.beta is not None:
-        parameters["beta"] = draw.beta
-    return {**parameters, "log_likelihood": draw.log_likelihood + constant, **draw.stats}
-
-
 Results = Iterator[tuple[Chain, tuple[Cursor, Stretch]]]
 
 
-def _in_this_process(
-    model: Model, name: str, waiting: deque[Chain], warmup: int, total: int, cores: int
-) -> Results:
-    sampler = make_sampler(name, replace(model))  # a copy, whose cached distances die with it
+def _in_this_process(plan: Plan, waiting: deque[Chain], cores: int) -> Results:
+    sampler = plan.build()
     with threadpool_limits(1):
         while waiting:
             chain = waiting.popleft()
-            yield chain, advance(sampler, chain.cursor, warmup, total)
+            yield chain, advance(plan, sampler, chain.cursor)
 
 
-def _in_workers(
-    model: Model, name: str, waiting: deque[Chain], warmup: int, total: int, cores: int
-) -> Results:
+def _in_workers(plan: Plan, waiting: deque[Chain], cores: int) -> Results:
     # Unlike multiprocessing, loky needs no `if __name__ == "__main__"` in the user's script.
     from loky import ProcessPoolExecutor
 
-    arguments = (name, replace(model), os.getpid())
     # A pool for each worker keeps a chain on the worker that holds its caches.
     idle = [
-        ProcessPoolExecutor(1, initializer=_start_worker, initargs=arguments)
+        ProcessPoolExecutor(1, initializer=_start_worker, initargs=(plan, os.getpid()))
         for _ in range(min(cores, len(waiting)))
     ]
     pools = list(idle)
@@ -150,7 +133,7 @@ def _in_workers(
         while waiting or running:
             while waiting and idle:
                 chain, pool = waiting.popleft(), idle.pop()
-                running[pool.submit(_advance_in_worker, chain.cursor, warmup, total)] = chain, pool
+                running[pool.submit(_advance_in_worker, chain.cursor)] = chain, pool
             future = wait(running, return_when=FIRST_COMPLETED).done.pop()
             chain, pool = running.pop(future)
             idle.append(pool)
@@ -160,14 +143,14 @@ def _in_workers(
             pool.shutdown(kill_workers=True)
 
 
-_worker_sampler: Sampler
+_worker: tuple[Plan, Sampler]
 
 
-def _start_worker(name: str, model: Model, parent: int) -> None:
-    global _worker_sampler
+def _start_worker(plan: Plan, parent: int) -> None:
+    global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    _worker_sampler = make_sampler(name, model)
+    _worker = plan, plan.build()
     threadpool_limits(1)
 
 
@@ -178,5 +161,5 @@ def _exit_with(parent: int) -> None:
     os._exit(1)
 
 
-def _advance_in_worker(cursor: Cursor, warmup: int, total: int) -> tuple[Cursor, Stretch]:
-    return advance(_worker_sampler, cursor, warmup, total)
+def _advance_in_worker(cursor: Cursor) -> tuple[Cursor, Stretch]:
+    return advance(*_worker, cursor)

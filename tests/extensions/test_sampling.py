@@ -49,7 +49,7 @@ def test_the_force_is_the_gradient_of_the_exact_likelihood(cases):
     spread = np.eye(model.logit_count) + (model.shrinkage and model.offset is None)
 
     def exact(position):
-        assessed = sampler.assess(dynamics.evaluate(surrogate, position))
+        assessed = sampler.assess(surrogate, dynamics.evaluate(surrogate, position))
         assert abs(assessed.error) < 1e-3
         prior = stats.multivariate_normal.logpdf(assessed.parameters.mu, surrogate.mu_mean, spread)
         return assessed.log_likelihood.sum() + prior

@@ -64,13 +64,13 @@ def test_the_target_is_the_papers_posterior_times_the_jacobian():
     original = small_model(sites=10, knots=3)[0]
 
     def natural(position):
-        p = sampler.assess(dynamics.evaluate(surrogate, position)).parameters
+        p = sampler.assess(surrogate, dynamics.evaluate(surrogate, position)).parameters
         first_row = surrogate.blocks(position).loadings[0]
         angle = np.arctan2(first_row[1], first_row[0])
         return np.r_[p.mu, p.gamma[np.tril_indices(3, -1, 2)], p.omega, p.phi, p.w.ravel(), angle]
 
     def gap(position):
-        assessed = sampler.assess(dynamics.evaluate(surrogate, position))
+        assessed = sampler.assess(surrogate, dynamics.evaluate(surrogate, position))
         jacobian = np.linalg.slogdet(differences(natural, position, 1e-3))[1]
         paper = log_joint(original, **asdict(assessed.parameters)) + jacobian
         return assessed.point.log_density + assessed.error - paper

@@ -124,16 +124,18 @@ class HmcSampler:
         return HmcState(position, *scales, pattern_range=shape / rate)
 
     def step(self, rng: np.random.Generator, state: HmcState) -> tuple[HmcState, Draw]:
+        surrogate = self.surrogate(state.pattern_range, state.level)
         if self._current is not None and self._current[0] is state:
             current = self._current[1]
         else:
-            current = self.assess(self._evaluate(state))
+            current = self.assess(surrogate, evaluate(surrogate, state.position))
         started = perf_counter()
         moves = [self._move(rng, state, current.point, state.flip_effort)]
         while len(moves) < MOVES:
             moves.append(self._move(rng, state, moves[-1].point, state.flip_effort))
         tested = perf_counter()
-        proposed = current if moves[-1].point is current.point else self.assess(moves[-1].point)
+        reached = moves[-1].point
+        proposed = current if reached is current.point else self.assess(surrogate, reached)
         accepted = -rng.exponential() < proposed.error - current.error
         if accepted:
             state, current = replace(state, position=proposed.point.position), proposed
@@ -156,11 +158,9 @@ class HmcSampler:
             )
         return state, Draw(parameters, reported, stats, current.beta)
 
-    def assess(self, point: Point) -> Assessed:
+    def assess(self, surrogate: Surrogate, point: Point) -> Assessed:
         """Translate to the paper's parameters, and compute their likelihood in float64."""
-        assert self._surrogate, "a point comes from a surrogate"
-        model, surrogate = self.model, self._surrogate[1]
-        at = surrogate.blocks(point.position)
+        model, at = self.model, surrogate.blocks(point.position)
         phi, count = math.exp(at.rest[0]), len(model.knots)
         triangle, rotation = triangularise(at.loadings)
         scale = np.diag(triangle)
@@ -191,7 +191,8 @@ class HmcSampler:
         """One move on the surrogate alone, and what it teaches."""
         retunes = [int(share * warmup) for share in RETUNE_AT]
         flip_effort = WARMUP_FLIP_EFFORT if iteration > retunes[1] else 0.0
-        move = self._move(rng, state, self._evaluate(state), flip_effort)
+        surrogate = self.surrogate(state.pattern_range, state.level)
+        move = self._move(rng, state, evaluate(surrogate, state.position), flip_effort)
         position = move.point.position
         if not move.is_flip:
             # The step size moves freely until the last retuning, and then settles.
@@ -204,11 +205,11 @@ class HmcSampler:
                 flip_acceptance=0.9 * state.flip_acceptance + 0.1 * move.acceptance,
                 flip_cost=0.8 * state.flip_cost + 0.2 * move.steps / state.steps,
             )
-        at = self.surrogate(state.pattern_range, state.level).blocks(position)
-        trace = np.r_[state.trace, slow_coordinates(state.scales, at)]
+        trace = np.r_[state.trace, slow_coordinates(state.scales, surrogate.blocks(position))]
         state = replace(state, position=position, trace=trace)
         if any(0 <= retune - iteration < ERROR_SAMPLES for retune in retunes[2:]):
-            state = replace(state, errors=np.r_[state.errors, self.assess(move.point).error])
+            error = self.assess(surrogate, move.point).error
+            state = replace(state, errors=np.r_[state.errors, error])
         if iteration in retunes or iteration == warmup - 1:
             length = trajectory_length(state.trace.reshape(-1, 2))
             state = replace(state, length=length, trace=np.empty(0))
@@ -229,9 +230,6 @@ class HmcSampler:
         scales = fisher_scales(rng, self.model, surrogate, state.position)
         learnt = state.step_size, state.length, state.flip_acceptance, state.flip_cost
         return HmcState(state.position, *scales, pattern_range, level, *learnt)
-
-    def _evaluate(self, state: HmcState) -> Point:
-        return evaluate(self.surrogate(state.pattern_range, state.level), state.position)
 
     def _move(
         self, rng: np.random.Generator, state: HmcState, point: Point, flip_effort: float
