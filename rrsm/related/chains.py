@@ -1,0 +1,128 @@
+"""What the related samplers share: a self-tuning random walk, and a run with its diagnostics."""
+
+from __future__ import annotations
+
+import math
+import secrets
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .. import diagnostics, limits
+from ..basis import Array
+from ..errors import ConvergenceWarning, whole_number
+from ..samplers.base import Plan, Sampler
+from ..samplers.runner import new_chains, run_chains
+
+
+def tuned(root: Array, normal: Array, acceptance: float, target: float, iteration: int) -> Array:
+    """The robust adaptive Metropolis step of Vihola (2012), after proposing `root @ normal`.
+
+    It stretches or shrinks the proposal along that one direction, towards the target acceptance.
+    """
+    gain = min(1.0, len(normal) * (iteration + 1) ** (-2 / 3))
+    stretch = math.sqrt(1 + gain * (acceptance - target)) - 1
+    return root + np.outer(root @ normal, stretch / (normal @ normal) * normal)
+
+
+def chance(log_ratio: float) -> float:
+    """Metropolis's probability of acceptance; 0 if the ratio is not a number."""
+    return 1.0 if log_ratio >= 0 else math.exp(log_ratio) if log_ratio < 0 else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """Posterior draws, judged as the core judges its own."""
+
+    posterior: xr.Dataset
+    """By chain and draw."""
+    sample_stats: xr.Dataset
+    """The acceptance of each block, by chain and draw."""
+
+    unmonitored: ClassVar[tuple[str, ...]] = ()
+    """Variables that are too large, or too little identified, to summarise."""
+
+    @cached_property
+    def monitored(self) -> xr.DataArray:
+        columns = {}
+        for name, array in self.posterior.drop_vars(self.unmonitored, errors="ignore").items():
+            for index in np.ndindex(array.shape[2:]):
+                where = zip(array.dims[2:], index, strict=True)
+                label = ",".join(str(array[dim].values[position]) for dim, position in where)
+                values = array.values[:, :, *index]
+                if np.ptp(values) > 1e-12 * np.abs(values).max() or not index:
+                    columns[f"{name}[{label}]" if index else str(name)] = values
+        values = np.stack(list(columns.values()), axis=-1)
+        return xr.DataArray(values, {"quantity": list(columns)}, ("chain", "draw", "quantity"))
+
+    @cached_property
+    def convergence(self) -> diagnostics.Convergence:
+        return diagnostics.judge(self.monitored, 0)
+
+    def summary(self) -> pd.DataFrame:
+        """Mean, spread, Monte Carlo error, ESS and R-hat of each parameter."""
+        return diagnostics.summarise(self.monitored)
+
+    def warn_if_unconverged(self) -> None:
+        state = self.convergence
+        if not state.converged:
+            message = f"The fit has not converged: {self._health()}. Ask for more draws."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+    def _health(self) -> str:
+        state = self.convergence
+        return f"worst R-hat {state.r_hat:.3f}, least ESS {state.ess:.0f} ({state.worst})"
+
+    def __repr__(self) -> str:
+        table = self.summary()[["mean", "sd", "5%", "95%"]].to_string(float_format="{:.3g}".format)
+        verdict = "converged" if self.convergence.converged else "NOT converged"
+        return f"{table}\n{self.convergence.draws:,} draws, {verdict}: {self._health()}"
+
+
+def run(
+    build: Callable[[], Sampler],
+    dimensions: Mapping[str, Sequence[str]],
+    labels: Mapping[str, Any],
+    *,
+    draws: int = 1000,
+    warmup: int = 1000,
+    chains: int = 2,
+    cores: int | None = 1,
+    seed: int | None = 1,
+    progress: bool | None = None,
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The posterior and the statistics. A draw is a dictionary; "accept_" marks a statistic."""
+    plan = Plan(build, whole_number("warmup", warmup, 0), whole_number("draws", draws, 1))
+    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, 0)
+    started = new_chains(seed, whole_number("chains", chains, 1))
+    run_chains(plan, started, cores=limits.checked_cores(cores), progress=progress)
+    rows = [chain.draws() for chain in started]
+    everything = xr.Dataset(
+        {
+            name: (("chain", "draw", *dimensions.get(name, ())), np.stack([r[name] for r in rows]))
+            for name in rows[0]
+        }
+    )
+    known = {name: values for name, values in labels.items() if name in everything.dims}
+    everything = everything.assign_coords(chain=range(chains), draw=range(draws), **known)
+    statistics = [name for name in rows[0] if name.startswith("accept_")]
+    return everything.drop_vars(statistics), everything[statistics]
+
+
+def evenly(posterior: xr.Dataset, draws: int | None) -> list[dict[str, Any]]:
+    """So many evenly spaced draws, or all, each as a dictionary."""
+    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
+    count = chains * length
+    if draws is not None:
+        count = min(count, whole_number("draws", draws, 1))
+    arrays = {str(name): array.values for name, array in posterior.items()}
+    return [
+        {name: array[divmod(index, length)] for name, array in arrays.items()}
+        for index in np.linspace(0, chains * length - 1, count).round().astype(int)
+    ]
