@@ -11,7 +11,7 @@ min_version("9.0")
 ROOT = Path(workflow.basedir)
 sys.path.insert(0, str(ROOT / "workflow" / "scripts"))
 
-from compendium import settings
+from compendium import catalogue, graph, settings
 
 try:
     PROFILE, SETTINGS, PROVENANCE = settings.load(config)
@@ -20,12 +20,16 @@ except ValueError as error:
 OUT = f"results/{PROFILE}"
 
 
+report: "workflow/captions/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/precision.smk"
 include: "workflow/rules/forest.smk"
 include: "workflow/rules/exactness.smk"
 include: "workflow/rules/tutorial.smk"
+include: "workflow/rules/cases.smk"
 include: "workflow/rules/beyond.smk"
 include: "workflow/rules/report.smk"
 

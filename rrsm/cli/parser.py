@@ -192,3 +192,4 @@ def _reproduce(command: argparse.ArgumentParser) -> None:
     add("--config", type=Path, help="a YAML file of settings to change")
     add("--cores", type=int, help="(default: all)")
     add("--dry-run", action="store_true", help="list the jobs, and run none")
+    add("--report", action="store_true", help="also write Snakemake's report.html")

@@ -49,15 +49,23 @@ def reproduce(arguments: Namespace) -> int:
             *("--directory", str(arguments.out.resolve()), "--configfile", str(config)),
             *("--cores", str(checked_cores(arguments.cores)), "--nolock"),
             *(["--dry-run"] if arguments.dry_run else ["--quiet", "rules", "host"]),
-            *("--", *arguments.targets),
         ]
-        with subprocess.Popen(command, env=environment, pass_fds=[lock.fileno()]) as snakemake:
-            try:
-                return 2 if snakemake.wait() else 0
-            except KeyboardInterrupt:
-                snakemake.send_signal(signal.SIGINT)
-                snakemake.wait()
-                raise
+        status = _wait_for([*command, "--", *arguments.targets], environment, lock)
+        if arguments.report and not arguments.dry_run and not status:
+            command += ["--report", str(results / "report.html"), "--", *arguments.targets]
+            if not (status := _wait_for(command, environment, lock)):
+                print(f"The report is at {results / 'report.html'}")
+        return status
+
+
+def _wait_for(command: list[str], environment: dict[str, str], lock: IO[str]) -> int:
+    with subprocess.Popen(command, env=environment, pass_fds=[lock.fileno()]) as snakemake:
+        try:
+            return 2 if snakemake.wait() else 0
+        except KeyboardInterrupt:
+            snakemake.send_signal(signal.SIGINT)
+            snakemake.wait()
+            raise
 
 
 def _hold(lock: IO[str], results: Path) -> None:

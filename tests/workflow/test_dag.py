@@ -8,7 +8,8 @@ import sys
 
 import pandas as pd
 import pytest
-from compendium.publishing import publish
+from compendium.publishing import publish, update_settings
+from compendium.results import Results
 from PIL import Image
 from support import RAW, RHODE_ISLAND, ROOT, needs_data, needs_rhode_island
 
@@ -55,15 +56,18 @@ def assert_complete(results):
         assert f"_images/{name}.png" in pages
     claims = pd.read_csv(results / "claims.csv")
     assert list(claims) == ["id", "paper", "claim", "published", "found", "verdict", "evidence"]
-    assert claims["id"].nunique() == 9
+    assert claims["id"].is_unique
+    papers = {"reduced-rank": 9, "automultinomial": 7, "kernel-logistic": 5, "lectures": 10}
+    assert claims["paper"].value_counts().to_dict() == papers
     assert set(claims["verdict"]) <= {"reproduced", "differs", "inconclusive", "not comparable"}
     return re.sub("</?strong>", "", pages).lower()
 
 
 @needs_data
 def test_on_the_real_plots(tmp_path):
-    assert "The book is at" in reproduce(tmp_path)
+    assert "The book is at" in reproduce(tmp_path, "--report")
     results = tmp_path / "run" / "results" / "test"
+    assert "which rank each criterion chooses" in (results / "report.html").read_text()
     assert "ran on a simulated stand-in" not in assert_complete(results)
     counts = pd.read_csv(results / "figures" / "fig3_plots.csv").set_index("class")["plots"]
     assert (counts.sum(), len(counts)) == (2085, 17)
@@ -81,6 +85,18 @@ def test_on_the_real_plots(tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(scores).drop(columns="seconds"), before)
 
     assert "Only the profiles" in reproduce(tmp_path, "publish_precision", succeeds=False)
+
+    reproduce(tmp_path, "beyond")
+    tables = Results.within(results / "figures", results / "tables").table
+    assert len(tables("held_out")) == 5 * 2 * 5
+    assert len(tables("head_to_head")) == 2 * (5 * 6 + 4 * 7)
+    assert tables("head_to_head")["log_score"].between(-20, 0).all()
+    assert len(tables("covariates")) == 4
+    assert tables("auto_rank")["method"].iloc[-1] == "Auto"
+    assert tables("recovery")["coverage"].between(0, 1).all()
+    assert set(tables("skew_acceptance")["sampler"]) == {"laplace-mh", "skew-mh"}
+    assert len(tables("sensitivity")) == 6 * 7
+    assert tables("explorer").iloc[:, 2:].sum(axis=1).between(990, 1010).all()
 
 
 def test_offline_with_no_data_from_an_installed_wheel(tmp_path):
@@ -101,18 +117,6 @@ def test_offline_with_no_data_from_an_installed_wheel(tmp_path):
     assert (counts.sum(), len(counts)) == (2063, 24)
     if RAW.is_dir():  # once the real files are there, the stand-in is not kept
         assert "forest_data" in planned(tmp_path, None, "forest")
-
-
-def test_the_studies_of_the_extensions(tmp_path):
-    reproduce(tmp_path, "beyond")
-    figures = tmp_path / "run" / "results" / "test" / "figures"
-    scores = pd.read_csv(figures / "held_out.csv")
-    assert len(scores) == (5 if RAW.is_dir() else 2) * 2 * 5
-    assert scores["log_score"].between(-20, 0).all()
-    assert len(pd.read_csv(figures / "covariates.csv")) == 4 * RAW.is_dir()
-    assert pd.read_csv(figures / "auto_rank.csv")["method"].iloc[-1] == "Auto"
-    assert pd.read_csv(figures / "recovery.csv")["coverage"].between(0, 1).all()
-    assert set(pd.read_csv(figures / "skew_acceptance.csv")["sampler"]) == {"laplace-mh", "skew-mh"}
 
 
 def test_a_wrong_checksum_is_an_error_and_no_stand_in(tmp_path):
@@ -159,3 +163,11 @@ def test_publishing_records_the_jobs_behind_a_figure_and_refuses_a_stand_in(kind
     assert record["files"] == {"figure.csv": sha256(tmp_path / "figures" / "figure.csv")}
     assert (record["job_seconds"], record["data_checksums"]) == (4, source["checksums"])
     assert [job["settings"]["fia_dir"] for job in record["jobs"]] == ["b", "b"]
+
+
+def test_publishing_one_study_leaves_the_published_settings_of_the_others(tmp_path):
+    names = ["seed", "design.rank", "forest.knots"]
+    update_settings(tmp_path, pd.DataFrame({"setting": names, "value": ["a", "b", "c"]}), [])
+    new = pd.DataFrame({"setting": [*names, "book.notebooks"], "value": ["w", "x", "y", "z"]})
+    update_settings(tmp_path, new, ["forest"])
+    assert list(pd.read_csv(tmp_path / "settings.csv")["value"]) == ["a", "b", "y", "z"]

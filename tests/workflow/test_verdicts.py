@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from compendium import rank_choice, verdicts
+from compendium import rank_choice
+from compendium.claims import reduced_rank as verdicts
 
 R, D, UNSURE = "reproduced", "differs", "inconclusive"
 

@@ -21,6 +21,23 @@ $defs:
       warmup: {$ref: "#/$defs/natural"}
       draws: {$ref: "#/$defs/draws"}
       extensions: {$ref: "#/$defs/natural"}
+  lattice:
+    properties:
+      inner: {$ref: "#/$defs/counts"}
+      update: {enum: [joint, block]}
+      warmup: {$ref: "#/$defs/natural"}
+      iterations: {type: integer, minimum: 160}
+      thin: {$ref: "#/$defs/natural"}
+  lesson:
+    properties:
+      datasets: {type: integer, minimum: 2}
+      sites: {type: integer, minimum: 20}
+      inputs: {type: integer, minimum: 4}
+      sampling: {$ref: "#/$defs/sampling"}
+  knotted:
+    $ref: "#/$defs/lesson"
+    properties:
+      knots: {$ref: "#/$defs/count"}
 properties:
   seed: {$ref: "#/$defs/natural"}
   label: {type: string}
@@ -107,5 +124,59 @@ properties:
       blocks: {type: integer, minimum: 4}
       simulated_sites: {type: integer, minimum: 60}
       most_sites: {type: integer, minimum: 60}
+      lattice_side: {type: integer, minimum: 8, maximum: 60}
       trees: {type: integer, minimum: 5}
       sampling: {$ref: "#/$defs/sampling"}
+  book:
+    properties:
+      notebooks: {type: boolean}
+  automultinomial:
+    properties:
+      jobs: {$ref: "#/$defs/count"}
+      beta_sd: {$ref: "#/$defs/positive"}
+      auxiliary_sweeps: {$ref: "#/$defs/count"}
+      car: {$ref: "#/$defs/lattice"}
+      gp: {$ref: "#/$defs/lattice"}
+      cover: {$ref: "#/$defs/lattice"}
+  kernel_logistic:
+    properties:
+      jobs: {$ref: "#/$defs/count"}
+      side: {type: integer, minimum: 16}
+      samples: {type: integer, minimum: 40}
+      ranges: {type: array, items: {$ref: "#/$defs/positive"}, minItems: 1, uniqueItems: true}
+      datasets: {type: integer, minimum: 2}
+  lectures:
+    properties:
+      jobs: {$ref: "#/$defs/count"}
+      nugget:
+        $ref: "#/$defs/lesson"
+        properties:
+          knots: {$ref: "#/$defs/counts"}
+          truth:
+            properties:
+              beta: {type: number}
+            additionalProperties: {$ref: "#/$defs/positive"}
+      adaptive:
+        properties:
+          sine: {$ref: "#/$defs/knotted"}
+          surface: {$ref: "#/$defs/knotted"}
+          sampling: {$ref: "#/$defs/sampling"}
+      outcomes: {$ref: "#/$defs/knotted"}
+      relevance: {$ref: "#/$defs/lesson"}
+      bridge: {$ref: "#/$defs/lesson"}
+  explorer:
+    properties:
+      rank: {$ref: "#/$defs/count"}
+      cell_km: {$ref: "#/$defs/positive"}
+      draws: {$ref: "#/$defs/count"}
+  sensitivity:
+    properties:
+      jobs: {$ref: "#/$defs/count"}
+      datasets: {type: integer, minimum: 2}
+      classes: {type: integer, minimum: 3}
+      knots: {type: integer, minimum: 4}
+      range: {$ref: "#/$defs/positive"}
+      priors: {$ref: "#/$defs/priors"}
+      omegas: {type: array, items: {$ref: "#/$defs/positive"}, minItems: 2, uniqueItems: true}
+      sampling: {$ref: "#/$defs/sampling"}
+      laplace: {$ref: "#/$defs/sampling"}

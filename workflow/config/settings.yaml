@@ -92,7 +92,89 @@ agreement:
 tutorial:
   options: {value: "", provenance: assumed, note: "Added to the tutorial's `rrsm fit`, to shorten a reduced run."}
 
-# The studies of the extensions are ours. `make TARGET=beyond` runs them.
+book:
+  notebooks: {value: true, provenance: assumed, note: "Whether the book runs its notebooks."}
+
+# In the next three sections, "stated" is by the related paper.
+automultinomial:
+  jobs: {value: 6, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
+  beta_sd: {value: 10.0, provenance: assumed, note: "Of the normal prior on each coefficient."}
+  auxiliary_sweeps: {value: 40, provenance: assumed, note: "Before each of the curvature diagnostic's auxiliary chains is read."}
+  car:
+    inner: {value: [6, 7, 8, 9, 10], provenance: stated, note: "Sweeps behind each auxiliary lattice."}
+    update: {value: joint, provenance: stated, note: ""}
+    warmup: {value: 20000, provenance: stated, note: ""}
+    iterations: {value: 150000, provenance: stated, note: ""}
+    thin: {value: 100, provenance: stated, note: "For the diagnostic. 0 means far enough apart to be nearly independent."}
+  gp:
+    inner: {value: [3, 7, 9, 11, 13, 15], provenance: stated, note: "Those of Tables 2 and 3."}
+    update: {value: block, provenance: stated, note: ""}
+    warmup: {value: 5000, provenance: assumed, note: ""}
+    iterations: {value: 40000, provenance: assumed, note: ""}
+    thin: {value: 80, provenance: assumed, note: ""}
+  cover:
+    inner: {value: [8], provenance: stated, note: ""}
+    update: {value: block, provenance: stated, note: ""}
+    warmup: {value: 20000, provenance: stated, note: ""}
+    iterations: {value: 53000, provenance: stated, note: ""}
+    thin: {value: 0, provenance: assumed, note: "The paper's 300 would leave too few draws for the diagnostic."}
+
+kernel_logistic:
+  jobs: {value: 4, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
+  side: {value: 64, provenance: stated, note: "Of the truncated Gaussian maps."}
+  samples: {value: 576, provenance: stated, note: ""}
+  ranges: {value: [3, 1, 9], provenance: assumed, note: "Of the exponential correlation, in cells. The maps and transiograms use the first."}
+  datasets: {value: 20, provenance: assumed, note: "At each range. The paper has one map."}
+
+lectures:
+  jobs: {value: 8, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
+  nugget:
+    datasets: {value: 8, provenance: assumed, note: "The lectures have one."}
+    sites: {value: 1100, provenance: derived, note: "G over the nugget of the non-spatial model. The unit square is assumed."}
+    knots: {value: [36, 16, 64], provenance: assumed, note: "The table and the claims use the first."}
+    truth:
+      beta: {value: 8.25, provenance: stated, note: ""}
+      sigma2: {value: 6.0, provenance: stated, note: ""}
+      tau2: {value: 0.5, provenance: stated, note: ""}
+      phi: {value: 0.25, provenance: derived, note: "A range: one over the stated decay of 4."}
+    sampling:
+      chains: {value: 2, provenance: assumed, note: ""}
+      warmup: {value: 300, provenance: assumed, note: ""}
+      draws: {value: 1200, provenance: assumed, note: ""}
+  adaptive:
+    sine:
+      sites: {value: 150, provenance: assumed, note: ""}
+      knots: {value: 14, provenance: assumed, note: ""}
+    surface:
+      sites: {value: 400, provenance: assumed, note: ""}
+      knots: {value: 25, provenance: assumed, note: ""}
+    sampling:
+      chains: {value: 2, provenance: assumed, note: ""}
+      warmup: {value: 400, provenance: assumed, note: ""}
+      draws: {value: 1000, provenance: assumed, note: ""}
+  outcomes:
+    sites: {value: 178, provenance: assumed, note: "As many as the soil data have."}
+    knots: {value: 26, provenance: stated, note: ""}
+    sampling:
+      chains: {value: 2, provenance: assumed, note: ""}
+      warmup: {value: 250, provenance: assumed, note: ""}
+      draws: {value: 500, provenance: assumed, note: ""}
+  relevance:
+    datasets: {value: 4, provenance: assumed, note: ""}
+    sites: {value: 150, provenance: assumed, note: ""}
+    inputs: {value: 20, provenance: assumed, note: "Three of them matter."}
+    sampling:
+      chains: {value: 2, provenance: assumed, note: ""}
+      warmup: {value: 200, provenance: assumed, note: ""}
+      draws: {value: 600, provenance: assumed, note: ""}
+  bridge:
+    sites: {value: 400, provenance: assumed, note: ""}
+    sampling:
+      chains: {value: 2, provenance: assumed, note: ""}
+      warmup: {value: 300, provenance: assumed, note: ""}
+      draws: {value: 1000, provenance: assumed, note: ""}
+
+# The remaining studies are ours. `make TARGET=beyond` runs them.
 recovery:
   datasets: {value: 6, provenance: assumed, note: "For each variant of the model."}
   sites: {value: 250, provenance: assumed, note: "For training, and as many again for testing."}
@@ -116,8 +198,35 @@ held_out:
   blocks: {value: 6, provenance: assumed, note: "Square blocks along the data's longer side."}
   simulated_sites: {value: 900, provenance: assumed, note: ""}
   most_sites: {value: 5000, provenance: assumed, note: "A larger data set is thinned at random."}
+  lattice_side: {value: 30, provenance: assumed, note: ""}
   trees: {value: 300, provenance: assumed, note: "Of the random forest; a fifth as many while it is tuned."}
   sampling:
     chains: {value: 1, provenance: assumed, note: "Far shorter than the default, which can only cost our models."}
     warmup: {value: 120, provenance: assumed, note: ""}
     draws: {value: 200, provenance: assumed, note: ""}
+
+explorer:
+  rank: {value: 6, provenance: assumed, note: "Of the interactive map: the rank that the published search chose."}
+  cell_km: {value: 2.0, provenance: assumed, note: ""}
+  draws: {value: 400, provenance: assumed, note: ""}
+
+sensitivity:
+  jobs: {value: 8, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
+  datasets: {value: 24, provenance: assumed, note: "For each variant: the first of those of Figure 1."}
+  classes: {value: 7, provenance: assumed, note: "This and the next three each replace a setting of the design."}
+  knots: {value: 100, provenance: assumed, note: ""}
+  range: {value: 0.1, provenance: assumed, note: ""}
+  priors:
+    mu_sd: {value: 10.0, provenance: assumed, note: "Vaguer priors for the fits. The data stay the same."}
+    gamma_sd: {value: 2.0, provenance: assumed, note: ""}
+    omega: {value: [1.0, 1.0], provenance: assumed, note: ""}
+    phi: {value: [2.0, 6.0], provenance: assumed, note: ""}
+  omegas: {value: [0.05, 5.0], provenance: assumed, note: "The ends of those of Figure 2."}
+  sampling:
+    chains: {value: 1, provenance: assumed, note: "Of hmc."}
+    warmup: {value: 100, provenance: assumed, note: ""}
+    draws: {value: 300, provenance: assumed, note: ""}
+  laplace:
+    chains: {value: 1, provenance: assumed, note: "Of the paper's sampler."}
+    warmup: {value: 300, provenance: assumed, note: ""}
+    draws: {value: 1200, provenance: assumed, note: ""}

@@ -1,4 +1,4 @@
-"""Our studies of the extensions. They are not part of the default target."""
+"""Our own studies of the extensions and the defaults. They are not part of the default target."""
 
 from compendium import class_maps, recovery
 from compendium.forest_covariates import COVARIATE_FILES, FORMS
@@ -17,6 +17,8 @@ rule recovery_fit:
     params:
         seed=SETTINGS["seed"],
         **SETTINGS["recovery"],
+    resources:
+        **needs(),
     log:
         record("recovery_fit/{study}"),
     benchmark:
@@ -30,8 +32,11 @@ rule figure_recovery:
         expand(rules.recovery_fit.output, study=recovery.STUDIES),
     output:
         **figure("recovery"),
+        fits=table("recovery_fits"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_recovery"),
     benchmark:
@@ -47,6 +52,8 @@ rule skew_fit:
         seed=SETTINGS["seed"],
         design=SETTINGS["design"],
         sampling={"sampler": "skew-mh", "chains": 1, **pick(PRECISION["knots"], "warmup", "draws")},
+    resources:
+        **needs(minutes=30),
     log:
         record("skew_fit/{omega}"),
     benchmark:
@@ -62,6 +69,8 @@ rule figure_skew:
         **figure("skew_acceptance"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_skew"),
     benchmark:
@@ -81,6 +90,8 @@ rule auto_rank_fit:
         ranks=["auto"],
         sampling={**SETTINGS["simulation"]["sampling"], "sampler": "hmc"},
         draws=SETTINGS["simulation"]["test_draws"],
+    resources:
+        **needs(minutes=20),
     log:
         record("auto_rank_fit/{first}-{last}"),
     benchmark:
@@ -98,6 +109,8 @@ rule auto_rank_forest:
         **{**FOREST_MODEL, "priors": pick(FOREST["priors"], "mu_sd", "phi")},
         sampling={**FOREST["sampling"], "sampler": "hmc"},
     threads: FOREST["sampling"]["chains"]
+    resources:
+        **needs(gb=3, minutes=30, literal=240),
     log:
         record("auto_rank_forest"),
     benchmark:
@@ -119,6 +132,8 @@ rule figure_auto_rank:
     params:
         true_rank=SETTINGS["design"]["rank"],
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_auto_rank"),
     benchmark:
@@ -135,6 +150,9 @@ rule covariates_data:
         source=COVARIATES_SOURCE,
     params:
         names=SETTINGS["covariates"]["names"],
+    localrule: True
+    resources:
+        **needs(gb=3),
     log:
         record("covariates_data"),
     benchmark:
@@ -152,6 +170,8 @@ rule covariates_fit:
         seed=SETTINGS["seed"],
         priors=FOREST["priors"],
         **SETTINGS["covariates"],
+    resources:
+        **needs(),
     log:
         record("covariates_fit/{form}"),
     benchmark:
@@ -166,8 +186,11 @@ rule figure_covariates:
         fits=expand(rules.covariates_fit.output, form=FORMS),
     output:
         **figure("covariates"),
+        grid=table("covariates_map"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_covariates"),
     benchmark:
@@ -182,7 +205,10 @@ rule held_out_data:
         source=HELD_OUT_SOURCE,
     params:
         seed=SETTINGS["seed"],
-        **pick(SETTINGS["held_out"], "simulated_sites", "most_sites"),
+        **pick(SETTINGS["held_out"], "simulated_sites", "most_sites", "lattice_side"),
+    localrule: True
+    resources:
+        **needs(gb=3),
     log:
         record("held_out_data"),
     benchmark:
@@ -195,46 +221,86 @@ rule held_out_fit:
     input:
         points=rules.held_out_data.output.points,
     output:
-        sites=f"{OUT}/held_out/sites_{{map}}_{{split}}.csv",
-    wildcard_constraints:
-        split="random|blocked",
+        sites=f"{OUT}/held_out/sites_{{map}}.csv",
+        fits=f"{OUT}/held_out/fits_{{map}}.csv",
     params:
         seed=SETTINGS["seed"],
         **pick(SETTINGS["held_out"], "folds", "blocks", "trees", "sampling"),
+    resources:
+        **needs(minutes=60),
     log:
-        record("held_out_fit/{map}_{split}"),
+        record("held_out_fit/{map}"),
     benchmark:
-        usage("held_out_fit/{map}_{split}")
+        usage("held_out_fit/{map}")
     script:
         "../scripts/held_out_fit.py"
 
 
-rule figure_held_out:
+for study, maps, methods in (
+    ("held_out", class_maps.POINTS, ["Kernel smoother", "Random forest", "Paper's model"]),
+    (
+        "head_to_head",
+        class_maps.TITLES,
+        ["Kernel logistic", "BME", "Kriging", "Cokriging", "Automultinomial"],
+    ),
+):
+
+    rule:
+        name:
+            f"figure_{study}"
+        input:
+            sites=expand(rules.held_out_fit.output.sites, map=maps),
+            fits=expand(rules.held_out_fit.output.fits, map=maps),
+            source=HELD_OUT_SOURCE,
+        output:
+            **figure(study),
+            fits=table(f"{study}_fits"),
+        params:
+            methods=["Frequencies", *methods, "Our defaults"],
+            label=SETTINGS["label"],
+        resources:
+            **needs(),
+        log:
+            record(f"figure_{study}"),
+        benchmark:
+            usage(f"figure_{study}")
+        script:
+            "../scripts/figure_held_out.py"
+
+
+rule explorer_map:
     input:
-        sites=expand(rules.held_out_fit.output, map=class_maps.TITLES, split=["random", "blocked"]),
-        source=HELD_OUT_SOURCE,
+        plots=PLOTS,
+        region=REGION,
     output:
-        **figure("held_out"),
+        cells=table("explorer"),
+        fit=table("explorer_fit"),
     params:
-        label=SETTINGS["label"],
+        **FOREST_MODEL,
+        **SETTINGS["explorer"],
+        sampling=FOREST["sampling"] | {"sampler": "hmc"},
+    threads: FOREST["sampling"]["chains"]
+    resources:
+        **needs(gb=3, minutes=30, literal=240),
     log:
-        record("figure_held_out"),
+        record("explorer_map"),
     benchmark:
-        usage("figure_held_out")
+        usage("explorer_map")
     script:
-        "../scripts/figure_held_out.py"
+        "../scripts/explorer_map.py"
 
 
 BEYOND = {
-    name: list(getattr(rules, f"figure_{name}").output)
-    for name in ("recovery", "skew", "auto_rank", "covariates", "held_out")
+    name: list((rules.explorer_map if name == "explorer" else getattr(rules, f"figure_{name}")).output)
+    for name, study in catalogue.STUDIES.items()
+    if study.beyond
 }
 BEYOND["beyond"] = [file for files in BEYOND.values() for file in files]
 
-for study, files in BEYOND.items():
+for study in (name for name in BEYOND if name not in catalogue.CASE_TABLES):
 
     rule:
         name:
             study
         input:
-            files,
+            BEYOND[study],

@@ -6,6 +6,8 @@ wildcard_constraints:
     last=r"\d+",
     rank=r"\d+",
     knots=r"\d+",
+    part=r"\d+",
+    parts=r"\d+",
     omega=r"[\d.e+-]+",
 
 
@@ -20,11 +22,25 @@ def usage(name):
 
 
 def figure(name):
-    return {kind: f"{OUT}/figures/{name}.{kind}" for kind in ("png", "pdf", "csv")}
+    files = {kind: f"{OUT}/figures/{name}.{kind}" for kind in ("png", "pdf", "csv")}
+    caption, study = str(catalogue.CAPTIONS / f"{name}.rst"), catalogue.FIGURES[name]
+    return files | {"png": report(files["png"], caption, study, labels={"figure": name})}
 
 
 def table(name):
     return f"{OUT}/tables/{name}.csv"
+
+
+def needs(gb=2, minutes=10, literal=None):
+    """Memory and run time, with room to spare. A retried job gets that much again.
+
+    `literal` gives the minutes under that profile, where they differ.
+    """
+    minutes = literal if literal and PROFILE == "literal" else minutes
+    return {
+        "mem_mb": lambda _, attempt: attempt * gb * 1000,
+        "runtime": lambda _, attempt: attempt * minutes,
+    }
 
 
 def batches(study):

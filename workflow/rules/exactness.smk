@@ -11,6 +11,8 @@ rule calibration_fit:
     params:
         seed=SETTINGS["seed"],
         settings=pick(SETTINGS["calibration"], "sites", "knots", "warmup", "thin"),
+    resources:
+        **needs(minutes=20),
     log:
         record("calibration_fit/{scenario}_{first}-{last}"),
     benchmark:
@@ -31,6 +33,8 @@ rule figure_calibration:
         tests=table("calibration_tests"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_calibration"),
     benchmark:
@@ -50,6 +54,8 @@ rule agreement_fit:
         priors=FOREST["priors"],
         **pick(AGREEMENT, "knots", "rank"),
         draws=lambda job: AGREEMENT["hmc_draws" if job.sampler == "hmc" else "laplace_draws"],
+    resources:
+        **needs(minutes=20),
     log:
         record("agreement_fit/{sampler}"),
     benchmark:
@@ -68,6 +74,8 @@ rule figure_agreement:
         fits=table("agreement_fits"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_agreement"),
     benchmark:

@@ -23,6 +23,9 @@ checkpoint forest_data:
     params:
         seed=SETTINGS["seed"],
         **pick(FOREST, "fia_dir", "fia_ecoregion"),
+    localrule: True
+    resources:
+        **needs(gb=3),
     log:
         record("forest_data"),
     benchmark:
@@ -41,6 +44,8 @@ checkpoint forest_fit:
         **FOREST_MODEL,
         sampling=FOREST["sampling"],
     threads: FOREST["sampling"]["chains"]
+    resources:
+        **needs(gb=3, minutes=30, literal=1440),
     log:
         record("forest_fit/{rank}"),
     benchmark:
@@ -74,6 +79,8 @@ rule forest_timing:
         **FOREST_MODEL,
         **FOREST["timing"],
     threads: workflow.cores  # it uses one, but its times mean nothing beside other jobs
+    resources:
+        **needs(),
     log:
         record("forest_timing"),
     benchmark:
@@ -93,6 +100,8 @@ rule forest_predict:
     params:
         **FOREST["maps"],
     threads: 2
+    resources:
+        **needs(gb=4),
     log:
         record("forest_predict"),
     benchmark:
@@ -110,6 +119,8 @@ rule figure_3:
         **figure("fig3_plots"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_3"),
     benchmark:
@@ -126,6 +137,8 @@ rule figure_4:
         **figure("fig4_ternary_search"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_4"),
     benchmark:
@@ -145,6 +158,8 @@ rule figure_5:
         *figure("fig5c_occurrence").values(),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_5"),
     benchmark:
@@ -161,6 +176,8 @@ rule figure_cycle_time:
         **figure("cycle_time"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_cycle_time"),
     benchmark:

@@ -17,6 +17,8 @@ rule precision_fit:
             "nested": {"sampler": "nested-laplace", **ONE_CHAIN},
             "check": PRECISION["check"],
         },
+    resources:
+        **needs(minutes=30),
     log:
         record("precision_fit/{omega}"),
     benchmark:
@@ -33,6 +35,8 @@ rule precision_knots:
         design=SETTINGS["design"],
         omegas=OMEGAS,
         sampling={"sampler": "laplace-mh", "chains": 1, **pick(PRECISION["knots"], "warmup", "draws")},
+    resources:
+        **needs(minutes=15, literal=180),
     log:
         record("precision_knots/{knots}"),
     benchmark:
@@ -51,6 +55,8 @@ rule figure_2:
         fits=table("precision_fits"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_2"),
     benchmark:
@@ -70,12 +76,34 @@ rule figure_acceptance:
         **figure("acceptance"),
     params:
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_acceptance"),
     benchmark:
         usage("figure_acceptance")
     script:
         "../scripts/figure_acceptance.py"
+
+
+rule figure_sketch:
+    output:
+        **figure("laplace_sketch"),
+    params:
+        label="",
+    resources:
+        **needs(),
+    log:
+        record("figure_sketch"),
+    benchmark:
+        usage("figure_sketch")
+    script:
+        "../scripts/figure_sketch.py"
+
+
+rule sketch:
+    input:
+        rules.figure_sketch.output,
 
 
 rule precision:

@@ -2,36 +2,20 @@
 
 STUDIES = {
     name: list(getattr(rules, name).input)
-    for name in ("simulation", "precision", "forest", "exactness", "tutorial")
+    for name, study in catalogue.STUDIES.items()
+    if not study.beyond and name != "dag"
 }
-STUDY_FILES = [file for files in STUDIES.values() for file in files]
-
-
-rule claims:
-    input:
-        [file for file in STUDY_FILES if file not in STUDIES["tutorial"]],
-    output:
-        claims=f"{OUT}/claims.csv",
-        convergence=table("convergence"),
-    params:
-        true_rank=SETTINGS["design"]["rank"],
-        test_sites=SETTINGS["design"]["test_sites"],
-        knots=SETTINGS["design"]["knots"],
-        search=[FOREST["lowest_rank"], FOREST["highest_rank"]],
-    log:
-        record("claims"),
-    benchmark:
-        usage("claims")
-    script:
-        "../scripts/claims.py"
+SETTINGS_ROWS = settings.as_text(PROFILE, PROVENANCE)
 
 
 rule settings_table:
     output:
         table("settings"),
     params:
-        profile=PROFILE,
-        rows=PROVENANCE,
+        rows=SETTINGS_ROWS,
+    localrule: True
+    resources:
+        **needs(),
     log:
         record("settings_table"),
     benchmark:
@@ -40,12 +24,53 @@ rule settings_table:
         "../scripts/settings_table.py"
 
 
-SUMMARY_FILES = [*rules.claims.output, *rules.settings_table.output]
+rule claims:
+    input:
+        [file for name, files in STUDIES.items() if name != "tutorial" for file in files],
+        rules.settings_table.output,
+    output:
+        claims=f"{OUT}/claims.csv",
+        errors=table("claim_errors"),
+        convergence=table("convergence"),
+    resources:
+        **needs(),
+    log:
+        record("claims"),
+    benchmark:
+        usage("claims")
+    script:
+        "../scripts/claims.py"
+
+
+rule figure_dag:
+    output:
+        **figure("dag"),
+    params:
+        rows=lambda _: graph.edges(workflow.rules, BEYOND["beyond"]),
+        label="",
+    resources:
+        **needs(),
+    log:
+        record("figure_dag"),
+    benchmark:
+        usage("figure_dag")
+    script:
+        "../scripts/figure_dag.py"
+
+
+rule dag:
+    input:
+        rules.figure_dag.output,
+
+
+STUDIES["dag"] = list(rules.dag.input)
+STUDY_FILES = [file for files in STUDIES.values() for file in files]
 
 
 rule book:
     input:
-        results=STUDY_FILES + SUMMARY_FILES,
+        studies=STUDY_FILES,
+        summary=[*rules.claims.output, *rules.settings_table.output],
         sources=[
             str(path)
             for folder in ("book", "notebooks", "figures/benchmarks", "figures/beyond")
@@ -54,6 +79,10 @@ rule book:
         ],
     output:
         f"{OUT}/book/index.html",
+    params:
+        **SETTINGS["book"],
+    resources:
+        **needs(minutes=30),
     log:
         record("book"),
     benchmark:
@@ -62,30 +91,34 @@ rule book:
         "../scripts/book.py"
 
 
-rule publish:
-    """Copy results to figures/, each with its record. `publish_forest` and the like do one study."""
-    input:
-        STUDY_FILES + SUMMARY_FILES,
-    params:
-        profile=PROFILE,
-    log:
-        record("publish"),
-    script:
-        "../scripts/publish.py"
+def sections(name):
+    """Of the settings, those whose published values a publishing rule replaces."""
+    if name in catalogue.STUDIES:
+        return list(catalogue.STUDIES[name].sections)
+    members = [key for key, study in catalogue.STUDIES.items() if study.beyond == (name == "beyond")]
+    return [s for key in members for s in sections(key)] + ["profile", "seed"] * (name == "all")
 
 
-for study, files in (STUDIES | BEYOND).items():
+# `publish` copies the default target's results to figures/, and `publish_forest` those of one study.
+for study, files in {"all": STUDY_FILES, **STUDIES, **BEYOND}.items():
+    publisher = f"publish_{study}".removesuffix("_all")
 
     rule:
         name:
-            f"publish_{study}"
+            publisher
         input:
             files,
         params:
             profile=PROFILE,
             folder="beyond" if study in BEYOND else "",
+            rows=SETTINGS_ROWS,
+            sections=sections(study),
+        localrule: True
+        threads: workflow.cores  # two at once would both rewrite the claims
+        resources:
+            **needs(),
         log:
-            record(f"publish_{study}"),
+            record(publisher),
         script:
             "../scripts/publish.py"
 

@@ -7,6 +7,8 @@ rule simulation_data:
     params:
         seed=SETTINGS["seed"],
         design=SETTINGS["design"],
+    resources:
+        **needs(),
     log:
         record("simulation_data/{first}-{last}"),
     benchmark:
@@ -26,6 +28,8 @@ rule simulation_fit:
         ranks=SETTINGS["simulation"]["ranks"],
         sampling=SETTINGS["simulation"]["sampling"],
         draws=SETTINGS["simulation"]["test_draws"],
+    resources:
+        **needs(minutes=20, literal=60),
     log:
         record("simulation_fit/{first}-{last}"),
     benchmark:
@@ -43,6 +47,8 @@ rule figure_1:
     params:
         true_rank=SETTINGS["design"]["rank"],
         label=SETTINGS["label"],
+    resources:
+        **needs(),
     log:
         record("figure_1"),
     benchmark:

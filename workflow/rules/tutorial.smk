@@ -13,6 +13,8 @@ rule tutorial_commands:
     params:
         **SETTINGS["tutorial"],
     threads: 2
+    resources:
+        **needs(minutes=20),
     log:
         record("tutorial_commands"),
     benchmark:

@@ -3,7 +3,6 @@
 import sys
 from pathlib import Path
 
-import shapely
 from compendium import forest_covariates, forest_sources
 from compendium.jobs import Job, run, write_json, write_table
 
@@ -23,9 +22,7 @@ def main(job: Job) -> None:
     forest, names = forest_sources.public_plots(), job.params.names
     write_table(forest_covariates.at_plots(forest, names), job.output.plots)
     write_table(forest_covariates.on_grid(forest, names), job.output.grid)
-    part = shapely.intersection(forest.outline, forest.states["North Carolina"])
-    states = {name: shape.wkt for name, shape in forest.states.items()}
-    write_json({"outline": part.wkt, "states": states}, job.output.region)
+    forest.write_region(job.output.region)
     write_json({"kind": "public", "checksums": checksums}, job.output.source)
 
 

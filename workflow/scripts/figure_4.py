@@ -1,17 +1,14 @@
 """Figure 4: WAIC by rank for the candidates of the ternary search."""
 
-from compendium import drawing
-from compendium.jobs import Job, read_table, run
-
-from rrsm import plots
+from compendium import figures
+from compendium.jobs import Job, read_table, run, write_table
 
 
 def main(job: Job) -> None:
     table = read_table(*job.input.scores)
     table.insert(0, "order", range(1, len(table) + 1))
-    figure = drawing.new_figure(3.5, 5.4)
-    plots.search(table, ax=figure.subplots())
-    drawing.save(job, figure, table, drawing.unconverged(table))
+    write_table(table, job.output.csv)
+    figures.draw(job)
 
 
 run(main, globals())

@@ -2,17 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from compendium import drawing
+from compendium import figures
 from compendium.class_maps import TITLES
-from compendium.jobs import Job, read_json, read_table, run
+from compendium.fits import DIAGNOSTICS
+from compendium.jobs import Job, read_table, run, write_table
 
 SCORES = ["log_score", "brier", "accuracy"]
 OURS = "Our defaults"
-RIVALS = {
-    "Kernel smoother": (drawing.BLUE, "o"),
-    "Random forest": (drawing.GREEN, "^"),
-    "Paper's model": (drawing.ORANGE, "s"),
-}
 
 
 def summarise(sites: pd.DataFrame, ours: pd.DataFrame) -> dict[str, float]:
@@ -28,34 +24,20 @@ def summarise(sites: pd.DataFrame, ours: pd.DataFrame) -> dict[str, float]:
 
 
 def main(job: Job) -> None:
-    rows = []
-    for (which, split), case in read_table(*job.input.sites).groupby(["map", "split"], sort=False):
+    rows, scores = [], read_table(*job.input.sites)
+    scores = scores[scores["method"].isin(job.params.methods)]
+    for (which, split), case in scores.groupby(["map", "split"], sort=False):
         methods = dict(iter(case.set_index("site").groupby("method", sort=False)))
-        for method, sites in methods.items():
+        best = max(methods.values(), key=lambda sites: sites["log_score"].mean())
+        for method in (name for name in job.params.methods if name in methods):
+            lag = summarise(best, methods[method])
+            behind = {"behind": lag["log_score_gap"], "behind_se": lag["log_score_gap_se"]}
             place = {"map": TITLES[which], "split": split, "method": method}
-            rows.append({**place, **summarise(sites, methods[OURS])})
-    table = pd.DataFrame(rows)
-
-    figure = drawing.new_figure(3.9)
-    axes = figure.subplots(1, 2, sharey=True)
-    titles = "(a) Random folds; for Jura, its own split", "(b) Spatially blocked folds"
-    for ax, blocked, title in zip(axes, (False, True), titles, strict=True):
-        part = table[(table["split"] == "blocked") == blocked]
-        for shift, (method, (colour, marker)) in enumerate(RIVALS.items(), start=-1):
-            line = part[part["method"] == method]
-            style = {"fmt": marker, "color": colour, "markersize": 4, "label": method}
-            height = np.arange(len(line)) + 0.22 * shift
-            ax.errorbar(line["log_score_gap"], height, xerr=2 * line["log_score_gap_se"], **style)
-        ax.axvline(0, color="k", linewidth=0.6)
-        ax.set(
-            title=title, xlabel="Log score less that of our defaults\n(2 paired standard errors)"
-        )
-    axes[0].set_yticks(range(len(line)), line["map"])
-    axes[0].invert_yaxis()
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    skipped = read_json(job.input.source)["kind"] == "skipped"
-    caveats = "The real maps could not be had" * skipped, "Our models ran one short chain a fold"
-    drawing.save(job, figure, table, *caveats)
+            rows.append({**place, **summarise(methods[method], methods[OURS]), **behind})
+    write_table(rows, job.output.csv)
+    fits = read_table(*job.input.fits)
+    write_table(fits.loc[fits["method"].isin(job.params.methods), DIAGNOSTICS], job.output.fits)
+    figures.draw(job)
 
 
 run(main, globals())

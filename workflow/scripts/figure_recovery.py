@@ -1,41 +1,20 @@
 """How well each extension recovers the true logits at new sites."""
 
-from compendium import drawing
-from compendium.jobs import Job, read_table, run
+from compendium import figures
+from compendium.jobs import Job, read_table, run, write_table
 
-PANELS = {
-    "counts": ("(a) Counts", "Count at a site"),
-    "residual": ("(b) Predictive process", "Knots"),
-    "bases": ("(c) Sparse bases", "Basis functions, about"),
-}
-MEASURES = {"rmse": "Error of the logits (RMS)", "coverage": "Coverage of 90% intervals"}
+MEASURES = ["rmse", "coverage"]
 
 
 def main(job: Job) -> None:
     fits = read_table(*job.input)
     groups = fits.groupby(["study", "curve", "size"], sort=False)
     means = groups[[*MEASURES, "seconds", "ess"]].mean()
-    table = means.join(groups[list(MEASURES)].sem().add_suffix("_se")).reset_index()
+    table = means.join(groups[MEASURES].sem().add_suffix("_se")).reset_index()
     table["datasets"] = groups.size().to_numpy()
-    figure = drawing.new_figure(4.6)
-    axes = figure.subplots(2, 3, sharex="col", sharey="row")
-    for column, (study, (title, along)) in zip(axes.T, PANELS.items(), strict=True):
-        curves = table[table["study"] == study].groupby("curve", sort=False)
-        for (name, curve), colour, marker in zip(
-            curves, (drawing.BLUE, drawing.ORANGE), "os", strict=True
-        ):
-            style = {"color": colour, "marker": marker, "markersize": 4, "label": name}
-            for ax, measure in zip(column, MEASURES, strict=True):
-                ax.errorbar(curve["size"], curve[measure], curve[f"{measure}_se"], **style)
-        column[0].set(title=title)
-        column[0].legend()
-        column[1].axhline(0.9, color="k", linewidth=0.6, linestyle=":")
-        column[1].set(xscale="log", xlabel=along)
-        column[1].set_xticks(curve["size"], [f"{size:,}" for size in curve["size"]])
-        column[1].minorticks_off()
-    for ax, label in zip(axes[:, 0], MEASURES.values(), strict=True):
-        ax.set_ylabel(label)
-    drawing.save(job, figure, table, drawing.unconverged(fits))
+    write_table(table, job.output.csv)
+    write_table(fits, job.output.fits)
+    figures.draw(job)
 
 
 run(main, globals())

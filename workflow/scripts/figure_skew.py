@@ -1,31 +1,13 @@
 """Acceptance of Gaussian and of skew-normal proposals for w."""
 
-from typing import Any
-
-from compendium import drawing
-from compendium.jobs import Job, read_table, run
-
-PROPOSALS = {
-    "laplace-mh": ("Gaussian (the paper's)", drawing.BLUE, "o"),
-    "skew-mh": ("Skew-normal", drawing.ORANGE, "s"),
-}
+from compendium import figures
+from compendium.jobs import Job, read_table, run, write_table
 
 
 def main(job: Job) -> None:
-    fits = read_table(*job.input)
-    fits = fits[fits["sampler"].isin(PROPOSALS)].drop(columns="role").sort_values("omega")
-    figure = drawing.new_figure(3.0, 4.8)
-    ax = figure.subplots()
-    for sampler, (name, colour, marker) in PROPOSALS.items():
-        line = fits[fits["sampler"] == sampler]
-        style: Any = {"color": colour, "marker": marker, "markersize": 4, "label": name}
-        ax.errorbar(line["omega"], line["accept_w"], 2 * line["accept_w_se"], **style)
-    ax.set(xscale="log", xlabel=r"True precision $\omega$", ylim=(0, 1))
-    ax.set_ylabel("Acceptance of w (2 Monte Carlo errors)")
-    ax.set_xticks(line["omega"], [f"{omega:g}" for omega in line["omega"]])
-    ax.minorticks_off()
-    ax.legend(loc="lower right")
-    drawing.save(job, figure, fits, drawing.unconverged(fits))
+    fits = read_table(*job.input).query("sampler in ['laplace-mh', 'skew-mh']")
+    write_table(fits.drop(columns="role").sort_values("omega"), job.output.csv)
+    figures.draw(job)
 
 
 run(main, globals())

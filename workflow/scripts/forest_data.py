@@ -2,9 +2,8 @@
 
 import sys
 
-import pandas as pd
 from compendium import forest_sources
-from compendium.jobs import Job, run, write_json, write_table
+from compendium.jobs import Job, run, write_json
 
 from rrsm.io import public
 
@@ -26,11 +25,9 @@ def retrieve(job: Job) -> forest_sources.Forest:
 
 def main(job: Job) -> None:
     forest = retrieve(job)
-    x, y = forest.coords.T
-    write_table(pd.DataFrame({"x_km": x, "y_km": y, "label": forest.labels}), job.output.plots)
-    states = {name: shape.wkt for name, shape in forest.states.items()}
-    write_json({"outline": forest.outline.wkt, "states": states}, job.output.region)
-    sizes = {"plots": len(x), "classes": len(set(forest.labels))}
+    forest.write_plots(job.output.plots)
+    forest.write_region(job.output.region)
+    sizes = {"plots": len(forest.coords), "classes": len(set(forest.labels))}
     write_json(
         {**forest.source, **sizes, "area_km2": round(forest.outline.area)}, job.output.source
     )

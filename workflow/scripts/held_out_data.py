@@ -16,20 +16,22 @@ def main(job: Job) -> None:
 
     sites, most = job.params.simulated_sites, job.params.most_sites
     maps = {name: getattr(class_maps, name)(sites, rng(name)) for name in ("smooth", "sharp")}
+    side = job.params.lattice_side
+    grids = {n: getattr(class_maps, n)(side, rng(n)) for n in ("factors", "potts", "kernel")}
     try:
         checksums = {name: public.sha256(public.fetch(name)) for name in class_maps.FILES}
         maps |= {name: getattr(class_maps, name)() for name in ("jura", "ebergoetzen", "forest")}
+        grids["cover"] = class_maps.cover(side)
         source = {"kind": "public", "checksums": checksums}
     except public.Unavailable as error:
         print(f"The held-out study skips the real maps. {error}", file=sys.stderr)
         source = {"kind": "skipped"}
-    thinned = [
-        (table.sample(most, random_state=rng(name)) if len(table) > most else table).assign(
-            map=name
-        )
+    thinned = {
+        name: table.sample(most, random_state=rng(name)) if len(table) > most else table
         for name, table in maps.items()
-    ]
-    write_table(pd.concat(thinned), job.output.points)
+    }
+    tables = [table.assign(map=name) for name, table in (thinned | grids).items()]
+    write_table(pd.concat(tables), job.output.points)
     write_json(source, job.output.source)
 
 

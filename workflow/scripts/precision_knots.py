@@ -5,8 +5,8 @@ from compendium.precision import run_at
 
 
 def main(job: Job) -> None:
-    knots = int(job.wildcards.knots)
-    rows = [run_at(job, omega, knots, job.params.sampling)[2] for omega in job.params.omegas]
+    design = {**job.params.design, "knots": int(job.wildcards.knots)}
+    rows = [run_at(job, design, omega, job.params.sampling)[2] for omega in job.params.omegas]
     write_table(rows, job.output[0])
 
 

@@ -5,8 +5,8 @@ from compendium.precision import run_at
 
 
 def main(job: Job) -> None:
-    omega, knots = float(job.wildcards.omega), job.params.design["knots"]
-    write_table([run_at(job, omega, knots, job.params.sampling)[2]], job.output[0])
+    omega = float(job.wildcards.omega)
+    write_table([run_at(job, job.params.design, omega, job.params.sampling)[2]], job.output[0])
 
 
 run(main, globals())

@@ -5,27 +5,29 @@
 
 from __future__ import annotations
 
-import argparse
+import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-import jinja2
-import pandas as pd
+import yaml
 
 from rrsm import InputError
-from rrsm.cli.parser import build_parser
 
-from .jobs import ROOT, read_json, read_table
+from . import catalogue, cost, provenance, records, templates
+from .jobs import ROOT, write_json
+from .results import Results
+
+FIGURES = ROOT / "figures"
 
 
-def build(results: Sequence[Path], destination: Path) -> None:
+def build(
+    results: Results, made: Mapping[str, records.Record], destination: Path, notebooks: bool = True
+) -> None:
     """Render the pages with `results`, and replace `destination` with the finished site."""
     destination.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=destination.parent, prefix=".book-") as scratch:
@@ -34,15 +36,11 @@ def build(results: Sequence[Path], destination: Path) -> None:
         shutil.copytree(
             ROOT / "notebooks", source / "notebooks", ignore=shutil.ignore_patterns(".*")
         )
-        (source / "results").mkdir()
-        # Every book shows the published benchmarks and studies of the extensions.
-        shared = [*ROOT.glob("figures/benchmarks/*.*"), *ROOT.glob("figures/beyond/*.*")]
-        for path in (path for path in [*results, *shared] if path.suffix != ".md"):
-            shutil.copyfile(path, source / "results" / path.name)
-        environment = _templates(source / "results")
-        for page in source.rglob("*.md"):
-            text = environment.from_string(page.read_text(encoding="utf-8")).render()
-            page.write_text(text, encoding="utf-8")
+        _render(source, results, made)
+        if not notebooks:
+            config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
+            config["execute"]["execute_notebooks"] = "off"
+            (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
         # The notebooks must run in this interpreter, whatever `python` means on the path.
         path_first = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
         jupyter_book = "from jupyter_book.cli.main import main; main()"
@@ -56,74 +54,53 @@ def build(results: Sequence[Path], destination: Path) -> None:
         (source / "_build" / "html").rename(destination)
 
 
-def _templates(results: Path) -> jinja2.Environment:
-    # LaTeX is full of braces, so the templates use << value >> and <% statement %>.
-    environment = jinja2.Environment(
-        *("<%", "%>", "<<", ">>", "<#", "#>"),
-        trim_blocks=True,
-        keep_trailing_newline=True,
-        undefined=jinja2.StrictUndefined,
+def _render(source: Path, own: Results, made: Mapping[str, records.Record]) -> None:
+    # Every book shows the published benchmarks, and the published studies beyond the papers.
+    results = own | Results.within(FIGURES / "benchmarks", FIGURES / "beyond")
+    made = {**made, **records.stored(FIGURES / "beyond")}
+    (source / "results").mkdir()
+    for name, path in results.paths.items():
+        if path.suffix != ".md":
+            shutil.copyfile(path, source / "results" / name)
+    for rule, record in made.items():
+        write_json(record, source / "results" / f"record_{rule}.json")
+    _write_map(results, source / "_static" / "explorer-data.js")
+
+    environment, published = templates.environment(results), Results.within(FIGURES)
+    environment.globals["core_hours"] = lambda: cost.core_hours(
+        published | Results.within(FIGURES / "beyond"), records.stored(FIGURES, FIGURES / "beyond")
     )
-    settings = read_table(results / "settings.csv").fillna("")
-    source = read_json(results / "forest_source.json")
-
-    def figure(name: str, caption: str, folder: str = "results") -> str:
-        links = ", ".join(
-            f"{{download}}`{k.upper()} <{folder}/{name}.{k}>`" for k in ("pdf", "csv")
-        )
-        options = f":name: {name}\n:figclass: unnumbered\n:alt: {caption.split('. ')[0].strip('*')}"
-        return f"```{{figure}} {folder}/{name}.png\n{options}\n\n{caption} ({links})\n```"
-
-    environment.globals.update(
-        table=lambda name: read_table(results / f"{name}.csv"),
-        published=lambda name: (results / f"{name}.csv").exists(),
-        record=lambda name: read_json(results / f"{name}.json"),
-        setting=dict(zip(settings["setting"], settings["value"], strict=True)),
-        claim=read_table(results / "claims.csv").set_index("id").to_dict("index"),
-        source=source,
-        stand_in=source["kind"] == "stand-in",
-        figure=figure,
-        markdown=markdown,
-        command_help=command_help,
-    )
-    environment.filters.update(plain=plain, n=lambda value, digits=0: f"{float(value):,.{digits}f}")
-    return environment
+    pattern = source / "audit" / "_figure.md"
+    audit_page = environment.from_string(pattern.read_text(encoding="utf-8"))
+    pattern.unlink()
+    for page in source.rglob("*.md"):
+        text = environment.from_string(page.read_text(encoding="utf-8")).render()
+        page.write_text(text, encoding="utf-8")
+    for name, study in catalogue.FIGURES.items():
+        settings = (published if catalogue.STUDIES[study].beyond else own).table("settings")
+        facts = provenance.describe(name, results, made, settings)
+        pattern.with_name(f"{name}.md").write_text(audit_page.render(facts), encoding="utf-8")
 
 
-def plain(value: Any) -> str:
-    """Escape all that Markdown, MyST or HTML could take for markup."""
-    return re.sub(r"([\\`*_{}\[\]<>$|&#~])", r"\\\1", " ".join(str(value).split()))
-
-
-def markdown(table: pd.DataFrame, columns: dict[str, str | tuple[str, int]]) -> str:
-    """`columns` gives each column's heading, with its decimal places if it holds numbers."""
-    headings = [spec if isinstance(spec, str) else spec[0] for spec in columns.values()]
-    rules = ["---" if isinstance(spec, str) else "---:" for spec in columns.values()]
-
-    def cell(value: Any, spec: str | tuple[str, int]) -> str:
-        if pd.isna(value):
-            return ""
-        return plain(value) if isinstance(spec, str) else f"{value:,.{spec[1]}f}"
-
-    body: Iterable[list[str]] = (
-        [cell(row[name], spec) for name, spec in columns.items()]
-        for row in table.to_dict("records")
-    )
-    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, rules, *body))
-
-
-def command_help() -> dict[str, str]:
-    """Each command's --help, so that the reference cannot fall out of step."""
-    actions = build_parser()._actions
-    commands = next(each for each in actions if isinstance(each, argparse._SubParsersAction))
-    for parser in commands.choices.values():
-        parser.formatter_class = lambda prog: argparse.HelpFormatter(prog, width=84)
-    return {name: parser.format_help() for name, parser in commands.choices.items()}
+def _write_map(results: Results, path: Path) -> None:
+    """As a script, since a page opened from file:// may fetch no data."""
+    cells, cell = results.table("explorer"), results.table("explorer_fit")["cell_km"][0]
+    x, y = cells.pop("x_km"), cells.pop("y_km")
+    data = {
+        "cell": float(cell),
+        "west": x.min(),
+        "north": y.max(),
+        "columns": ((x - x.min()) / cell).round().astype(int).tolist(),
+        "rows": ((y.max() - y) / cell).round().astype(int).tolist(),
+        "classes": cells[cells.sum().sort_values(ascending=False).index].to_dict("list"),
+    }
+    text = json.dumps(data, separators=(",", ":"), default=float)
+    path.write_text(f"const BLUE_RIDGE = {text};\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    published = [path for path in (ROOT / "figures").iterdir() if path.is_file()]
-    if ROOT / "figures" / "claims.csv" not in published:
-        raise InputError("figures/ holds no published results; run `make PROFILE=full publish`.")
-    build(published, ROOT / "results" / "published" / "book")
-    print(f"The book is at {ROOT / 'results' / 'published' / 'book' / 'index.html'}")
+    if not (FIGURES / "claims.csv").exists():
+        raise InputError("figures/ holds no published results; run `make publish`.")
+    site = ROOT / "results" / "published" / "book"
+    build(Results.within(FIGURES), records.stored(FIGURES), site)
+    print(f"The book is at {site / 'index.html'}")

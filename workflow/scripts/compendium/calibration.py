@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import rrsm
 from rrsm.basis import Array, distances
@@ -32,6 +33,11 @@ SCENARIOS = {
     "full-rank": Scenario(classes=5, rank=4),
 }
 QUANTITIES = ("log_phi", "mu", "log_variance", "gamma", "omega", "logit", "log_likelihood")
+
+
+def histogram(ranks: ArrayLike) -> tuple[Array, Array]:
+    bins = 10 if np.size(ranks) >= 50 else 2  # the chi-squared test needs about five in a bin
+    return np.histogram(ranks, np.linspace(0, KEPT_DRAWS + 1, bins + 1))
 
 
 def rank_truth(

@@ -4,21 +4,32 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from rrsm.basis import Array
+import rrsm
+from rrsm.basis import Array, distances
 from rrsm.io import public
+from rrsm.related import automultinomial
 
+from . import lattices
 from .forest_sources import PUBLIC_FILES, public_plots
 
-FILES = ("jura.rda", "eberg.rda", *PUBLIC_FILES)
-TITLES = {
+FILES = ("jura.rda", "eberg.rda", "eberg_grid.rda", *PUBLIC_FILES)
+POINTS = {
     "jura": "Jura",
     "ebergoetzen": "Ebergoetzen",
     "forest": "Blue Ridge",
     "smooth": "Simulated, smooth",
     "sharp": "Simulated, sharp",
 }
-SIMULATED_CLASSES = 8
+LATTICES = {
+    "cover": "Lattice, land cover",
+    "factors": "Lattice, reduced rank",
+    "potts": "Lattice, Potts",
+    "kernel": "Lattice, kernel",
+}
+TITLES = POINTS | LATTICES
+SIMULATED_CLASSES, LATTICE_CLASSES = 8, 4
 
 
 def jura() -> pd.DataFrame:
@@ -34,7 +45,7 @@ def ebergoetzen() -> pd.DataFrame:
 
 
 def forest() -> pd.DataFrame:
-    plots = public_plots()
+    plots = public_plots(borders=False)
     return _points(plots.coords, plots.labels)
 
 
@@ -55,5 +66,32 @@ def sharp(sites: int, rng: np.random.Generator) -> pd.DataFrame:
     return _points(coords, np.where(rng.random(sites) < 0.05, stray, patch % SIMULATED_CLASSES))
 
 
-def _points(coords: Array, labels: Array) -> pd.DataFrame:
+def cover(side: int) -> pd.DataFrame:
+    codes = lattices.land_cover(side).codes
+    return _points(lattices.centres(side), np.array(lattices.COVER_CLASSES)[codes])
+
+
+def factors(side: int, rng: np.random.Generator) -> pd.DataFrame:
+    """From the reduced-rank model, with two factors."""
+    cells, design = lattices.centres(side), {"classes": LATTICE_CLASSES, "rank": 2, "knots": 225}
+    truth = rrsm.simulate(cells, mu=0, omega=0.25, phi=side / 5, seed=rng, **design)  # type: ignore[arg-type]
+    return _points(cells, truth.labels)
+
+
+def potts(side: int, rng: np.random.Generator) -> pd.DataFrame:
+    """From the automultinomial model, just short of the gamma at which one class takes over."""
+    beta, grid = np.zeros((1, LATTICE_CLASSES - 1)), automultinomial.grid_adjacency(side, side)
+    codes = automultinomial.simulate(beta, 1.0, np.ones(side**2), grid, sweeps=2000, seed=rng)
+    return _points(lattices.centres(side), codes)
+
+
+def kernel(side: int, rng: np.random.Generator) -> pd.DataFrame:
+    """From the kernel logistic model: each class has its own field, of Gaussian correlation."""
+    cells = lattices.centres(side)
+    correlation = np.exp(-((distances(cells, cells) / (side / 7)) ** 2))
+    logits = 2 * lattices.gaussian_fields(rng, correlation, LATTICE_CLASSES)
+    return _points(cells, (logits + rng.gumbel(size=logits.shape)).argmax(axis=1))
+
+
+def _points(coords: Array, labels: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(coords, columns=["x", "y"]).assign(label=np.asarray(labels).astype(str))

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rrsm import InputError
 from rrsm.basis import Array, distances
 from rrsm.observations import extent
+from rrsm.related import geostatistics
 
 Codes = NDArray[np.intp]
 Candidates = Callable[[Array, Array, Array], Iterator[tuple[Array, Array]]]
@@ -73,6 +75,26 @@ def random_forest(coords: Array, counts: Array, sites: Array, folds: Folds, tree
 
     best, weight = _tune(candidates, np.geomspace(1e-3, 10, 13), coords, counts, folds)
     return _blend(*votes(coords, counts, sites, leaves[best], trees), weight, counts)
+
+
+def geostatistical(method: str, coords: Array, counts: Array, sites: Array, folds: Folds) -> Array:
+    """Kriging's clipped zeros would lose any contest, so its pull to the frequencies is tuned.
+
+    The other two tune themselves. They get one site's worth, for a class that training lacks.
+    """
+
+    def votes(known: Array, seen: Array, new: Array) -> tuple[Array, Array]:
+        try:
+            model = geostatistics.fit(known, seen, method=method, folds=folds.draw(known))
+            return model.predict(new).values, np.ones((len(new), 1))
+        except InputError:  # no covariogram can be fitted, which leaves the frequencies
+            return np.zeros((len(new), seen.shape[1])), np.zeros((len(new), 1))
+
+    weight = 1 / len(coords)
+    if "kriging" in method:
+        weights = np.geomspace(1e-3, 10, 13)
+        weight = _tune(lambda *data: iter([votes(*data)]), weights, coords, counts, folds)[1]
+    return _blend(*votes(coords, counts, sites), weight, counts)
 
 
 def _blend(votes: Array, total: Array, weight: float, counts: Array) -> Array:

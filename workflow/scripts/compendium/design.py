@@ -1,4 +1,7 @@
-"""The paper's simulation design, which Figures 1 and 2 and the benchmarks share."""
+"""The paper's simulation design, which Figures 1 and 2 and the benchmarks share.
+
+The sensitivity study adds two keys: `fit_priors`, and `reverse`, which puts the first class last.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,9 @@ import numpy as np
 
 import rrsm
 from rrsm.basis import Array
+from rrsm.criteria import PARETO_LIMIT
+
+from .fits import fit_and_diagnose
 
 
 class Dataset(NamedTuple):
@@ -34,4 +40,31 @@ def simulate_dataset(design: Mapping[str, Any], seed: int, omega: float | None =
         seed=rng,
     )
     counts, split = truth.counts.astype(np.float64), design["test_sites"]
+    counts = counts[:, ::-1] if design.get("reverse") else counts
     return Dataset(grid[split:], counts[split:], grid[:split], counts[:split], truth.knots)
+
+
+def fit_priors(design: Mapping[str, Any]) -> rrsm.Priors:
+    return rrsm.Priors(**design.get("fit_priors", design["priors"]))
+
+
+def score_rank(
+    name: str, data: Dataset, sampling: Mapping[str, Any], test_draws: int, **model: Any
+) -> dict[str, Any]:
+    """Fit one rank, and score it by WAIC, by PSIS-LOO and at the test sites."""
+    fit, diagnostics = fit_and_diagnose(
+        name, data.train, data.train_counts, sampling, residual=False, knots=data.knots, **model
+    )
+    waic, loo = fit.waic(), fit.loo()
+    lpd = fit.log_predictive_density(data.test, data.test_counts, draws=test_draws)
+    return {
+        "rank": model["rank"],
+        "waic": waic.elpd,
+        "waic_se": waic.se,
+        "waic_mcse": waic.mcse,
+        "loo": loo.elpd,
+        "loo_se": loo.se,
+        "high_pareto_k": int((np.asarray(loo.pareto_k) > PARETO_LIMIT).sum()),
+        "lpd": float(lpd.sum()),
+        **diagnostics,
+    }

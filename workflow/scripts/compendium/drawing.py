@@ -1,9 +1,8 @@
-"""The look that the figures share, and how they are saved."""
+"""The look that the figures share."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -12,16 +11,16 @@ import pandas as pd
 import shapely
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from rrsm import plots
-from rrsm.io.atomic import replacing
-
-from .jobs import Job, read_json, write_table
 
 WIDTH = 7.2  # inches: two columns of a journal
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#666666"  # Okabe-Ito
+CLASS_COLOURS = (BLUE, ORANGE, GREEN, PINK)
 
 STYLE: dict[Any, Any] = {
     "font.size": 8.5,
@@ -40,23 +39,6 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
     return Figure((width, height), layout="constrained")
 
 
-def save(
-    job: Job, figure: Figure, table: pd.DataFrame, *caveats: str, files: Sequence[str] = ()
-) -> None:
-    """Write the PNG, the PDF and the table. Whatever a reader must be warned of goes on top."""
-    png, pdf, csv = files or (job.output.png, job.output.pdf, job.output.csv)
-    source = job.input.get("source")
-    stand_in = source and read_json(source)["kind"] == "stand-in"
-    notes = ["Simulated stand-in, not real plots" if stand_in else "", job.params.label, *caveats]
-    if text := ". ".join(filter(None, notes)):
-        figure.suptitle(plots.plain(text), color="#A50F15", fontsize=8, wrap=True)
-    metadata: Any
-    for path, metadata in ((png, {"Description": text}), (pdf, {"CreationDate": None})):
-        with replacing(path) as scratch:
-            figure.savefig(scratch, format=Path(path).suffix[1:], dpi=220, metadata=metadata)
-    write_table(table, csv)
-
-
 def unconverged(fits: pd.DataFrame) -> str:
     count = int((~fits["converged"]).sum())
     return f"{count} of {len(fits)} fits have R-hat above 1.01 or ESS below 400" * bool(count)
@@ -72,9 +54,30 @@ def as_grid(table: pd.DataFrame, values: ArrayLike, cell: float) -> xr.DataArray
     return xr.DataArray(grid, {"y": y, "x": x}, ("y", "x"), attrs={"cell": cell})
 
 
-def dress_map(ax: Axes, region_file: str) -> None:
+def tile(ax: Axes, cells: pd.DataFrame, values: str, title: str = "", **style: Any) -> Any:
+    """A bare map of one column of a table whose x and y lie on a grid."""
+    grid = cells.pivot(index="y", columns="x", values=values)
+    ax.set(title=title, xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    edges = []
+    for axis in (grid.columns.to_numpy(), grid.index.to_numpy()):
+        edges += [axis[0] - (axis[1] - axis[0]) / 2, axis[-1] + (axis[1] - axis[0]) / 2]
+    extent = edges[0], edges[1], edges[2], edges[3]
+    return ax.imshow(grid, origin="lower", extent=extent, interpolation="none", **style)
+
+
+def by_class(count: int) -> dict[str, Any]:
+    """The style of a map of classes numbered from 0."""
+    return {"cmap": ListedColormap(CLASS_COLOURS[:count]), "vmin": -0.5, "vmax": count - 0.5}
+
+
+def class_legend(figure: Figure, names: Sequence[str]) -> None:
+    patches = [Patch(color=colour) for colour in CLASS_COLOURS[: len(names)]]
+    figure.legend(patches, names, loc="outside lower center", ncols=len(names))
+
+
+def dress_map(ax: Axes, region: dict[str, Any]) -> None:
     """The outline, state borders and names, and a scale bar, at true aspect."""
-    region = read_json(region_file)
     outline = shapely.from_wkt(region["outline"])
     margin = 0.03 * outline.envelope.length / 4
     west, south, east, north = outline.envelope.buffer(margin, join_style="mitre").bounds

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 import rrsm
 from rrsm.io.checkpoint import UnusableCheckpoint
 
+Row = dict[str, Any]
 DIAGNOSTICS = [
     "fit",
     "sampler",
@@ -27,9 +28,20 @@ DIAGNOSTICS = [
 ]
 
 
+def diagnose(name: str, sampler: str, result: Any, warmup: int, seed: int, seconds: float) -> Row:
+    """For any posterior, of the core or of the related methods."""
+    sizes, state = result.posterior.sizes, result.convergence
+    values = (
+        *(name, sampler, sizes["chain"], warmup, sizes["draw"], seed),
+        *(round(state.r_hat, 4), round(state.ess, 1), state.divergences, state.converged),
+        round(seconds, 1),
+    )
+    return dict(zip(DIAGNOSTICS, values, strict=True))
+
+
 def fit_and_diagnose(
     name: str, coords: ArrayLike, labels: ArrayLike, sampling: Mapping[str, Any], **options: Any
-) -> tuple[rrsm.Fit, dict[str, Any]]:
+) -> tuple[rrsm.Fit, Row]:
     """Fit, and extend while the fit has not converged and `sampling` allows it."""
     started = time.perf_counter()
     options = {"cores": 1, "progress": False, **sampling, **options}
@@ -42,10 +54,5 @@ def fit_and_diagnose(
     for _ in range(extensions):
         if not fit.convergence.converged:
             fit = fit.extend(options["draws"], cores=options["cores"], progress=False)
-    run, state = fit.settings, fit.convergence
-    values = (
-        *(name, run.sampler, run.chains, run.warmup, run.draws, run.seed),
-        *(round(state.r_hat, 4), round(state.ess, 1), state.divergences, state.converged),
-        round(time.perf_counter() - started, 1),
-    )
-    return fit, dict(zip(DIAGNOSTICS, values, strict=True))
+    run, seconds = fit.settings, time.perf_counter() - started
+    return fit, diagnose(name, run.sampler, fit, run.warmup, run.seed, seconds)

@@ -13,6 +13,7 @@ from .forest_sources import Forest
 
 COVARIATE_FILES = ("covariate-data.rda", "sim_pop_covariate_data.rda")
 FORMS = ("none", "free", "shared", "separate")
+SHOWN = "yellow-poplar", "northern red oak"  # a tree of the coves, and one of the heights
 GRID_KM = 1.75
 GRID_CRS = "+proj=aea +lat_1=29.5 +lat_2=45.5 +lat_0=37.5 +lon_0=-96 +datum=NAD83 +units=km"
 

@@ -14,6 +14,8 @@ from rrsm.basis import Array
 from rrsm.coordinates import transform
 from rrsm.io import public
 
+from .jobs import write_json, write_table
+
 PUBLIC_FILES = ("se_fia_bio_data.rda", "omernik.rda", "stunitco.rda")
 BLUE_RIDGE = 66  # EPA level III ecoregion
 STAND_IN = {"plots": 2063, "classes": 24, "rank": 6}  # the first two are the paper's
@@ -29,8 +31,16 @@ class Forest(NamedTuple):
     rows: Any = None
     """Of public plots, their rows in the source's tables."""
 
+    def write_plots(self, path: str | Path) -> None:
+        x, y = self.coords.T
+        write_table(pd.DataFrame({"x_km": x, "y_km": y, "label": self.labels}), path)
 
-def public_plots() -> Forest:
+    def write_region(self, path: str | Path) -> None:
+        states = {name: shape.wkt for name, shape in self.states.items()}
+        write_json({"outline": self.outline.wkt, "states": states}, path)
+
+
+def public_plots(*, borders: bool = True) -> Forest:
     """The plots of Doser et al. (2025) in the ecoregion, labelled by species of most biomass."""
     checksums = {name: public.sha256(public.fetch(name)) for name in PUBLIC_FILES}
     ecoregions = public.read_r_data("omernik.rda")["omernik"]
@@ -42,7 +52,7 @@ def public_plots() -> Forest:
     labels = np.where(biomass.max(axis=1) > 0, biomass.idxmax(axis=1).astype(str), "Other")
     outline = shapely.transform(region, _albers_km)
     source = {"kind": "public", "title": "Blue Ridge", "checksums": checksums}
-    coords, states = _albers_km(degrees[inside]), _states_near(outline)
+    coords, states = _albers_km(degrees[inside]), _states_near(outline) if borders else {}
     return Forest(coords, labels, outline, states, source, np.flatnonzero(inside))
 
 

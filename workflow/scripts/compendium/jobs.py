@@ -10,6 +10,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -33,13 +34,16 @@ LIBRARIES = (
 )
 
 
+@dataclass
 class Job:
     """Snakemake's view of a job, with seeds that are recorded as they are handed out."""
 
-    def __init__(self, snakemake: Any) -> None:
-        self.input, self.output, self.params = snakemake.input, snakemake.output, snakemake.params
-        self.wildcards, self.threads = snakemake.wildcards, int(snakemake.threads)
-        self.seeds: dict[str, int] = {}
+    params: Any
+    input: Any = None
+    output: Any = None
+    wildcards: Any = None
+    threads: int = 1
+    seeds: dict[str, int] = field(default_factory=dict)
 
     def seed(self, name: str) -> int:
         """Depends on the master seed and `name` alone, so not on cores, order or batching."""
@@ -51,10 +55,11 @@ class Job:
 def run(work: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     """Do `work`, then write its record to the rule's log."""
     snakemake = script_globals["snakemake"]  # Snakemake puts it there
-    job, started = Job(snakemake), time.perf_counter()
+    files = snakemake.input, snakemake.output, snakemake.wildcards
+    job, started = Job(snakemake.params, *files, int(snakemake.threads)), time.perf_counter()
     record = {
         "rule": snakemake.rule,
-        "date": datetime.now(UTC).date().isoformat(),
+        "date": today(),
         **code_version(),
         "settings": dict(job.params.items()),
         "seeds": job.seeds,
@@ -73,6 +78,10 @@ def run(work: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
         raise
     finally:
         write_json({**record, "seconds": round(time.perf_counter() - started, 1)}, snakemake.log[0])
+
+
+def today() -> str:
+    return datetime.now(UTC).date().isoformat()
 
 
 def code_version() -> dict[str, Any]:
@@ -98,8 +107,11 @@ def _git(*arguments: str) -> str | None:
 
 
 def write_table(table: pd.DataFrame | list[dict[str, Any]], path: str | Path) -> None:
+    frame = pd.DataFrame(table)
+    if frame.columns.empty:  # a file with no header could not be read back
+        frame = pd.DataFrame({"skipped": []})
     with replacing(path) as scratch:
-        pd.DataFrame(table).to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n")
+        frame.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n")
 
 
 def read_table(*paths: str | Path) -> pd.DataFrame:

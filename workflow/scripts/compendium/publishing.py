@@ -3,83 +3,67 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from rrsm import InputError
 from rrsm.io.atomic import replacing
 from rrsm.io.public import sha256
 
-from .jobs import read_json, write_json
+from . import records
+from .jobs import code_version, read_table, today, write_json, write_table
+from .results import Results
 
 PUBLISHABLE = ("full", "literal")
-SUBSTITUTES = ("stand-in", "skipped")
-# The rules that read outside data, and where each says what it read.
-SOURCES = {
-    "forest_data": "forest_source.json",
-    "tutorial_commands": "tutorial.json",
-    "covariates_data": "covariates_source.json",
-    "held_out_data": "held_out_source.json",
-}
+PAPERS_OWN = (
+    "simulation_fits",
+    "precision_fits",
+    "cycle_time",
+    "agreement_fits",
+)  # a table a study
 
 
 def publish(files: Sequence[str], results: Path, destination: Path) -> None:
     """`files` are outputs of the run in `results`. Nothing is copied unless all may be."""
     if results.name not in PUBLISHABLE:
         raise InputError(f"Only the profiles {PUBLISHABLE} are published, not {results.name}.")
-    makers = _makers(results / "records")
-    records: dict[str, dict[str, Any]] = {}
-    for file in files:
-        jobs = _ancestry(file, makers)
-        record: dict[str, Any] = {"profile": results.name, "files": {}, "data_checksums": {}}
-        for rule in SOURCES.keys() & {job["rule"] for job in jobs}:
-            source = read_json(results / "tables" / SOURCES[rule])
-            if source["kind"] in SUBSTITUTES:
-                raise InputError(f"{file} is not published: it lacks its data ({source['kind']}).")
-            record["data_checksums"] |= source["checksums"]
-        record["job_seconds"] = round(sum(job["seconds"] for job in jobs))
-        # What many jobs share is written once.
-        record["versions"] = _distinct([job["versions"] for job in jobs])
-        record["commits"] = _distinct([job["commit"] for job in jobs])
-        summary = jobs[0]["rule"] in ("claims", "settings_table")  # the studies have their own
-        record["jobs"] = [_portable(job) for job in (jobs[:1] if summary else jobs)]
-        records.setdefault(jobs[0]["rule"], record)["files"][Path(file).name] = sha256(Path(file))
-
+    described = records.describe(files, results)
+    for record in described.values():
+        if lacking := record.get("lacks_data"):
+            name = next(iter(record["files"]))
+            raise InputError(f"{name} is not published: it lacks its data ({lacking}).")
     (destination / "records").mkdir(parents=True, exist_ok=True)
     for file in files:
         with replacing(destination / Path(file).name) as scratch:
             shutil.copyfile(file, scratch)
-    for rule, record in records.items():
+    for rule, record in described.items():
         write_json(record, destination / "records" / f"{rule}.json")
 
 
-def _makers(folder: Path) -> dict[str, dict[str, Any]]:
-    """For each output, the record of the job that made it."""
-    records = [read_json(path) for path in sorted(folder.rglob("*.json"))]
-    return {output: job for job in records if "error" not in job for output in job["outputs"]}
+def update_settings(folder: Path, new: pd.DataFrame, sections: Collection[str]) -> None:
+    """The other sections' published values stand, since their studies were not published now."""
+    path = folder / "settings.csv"
+    if path.exists():
+        old = read_table(path).set_index("setting")
+        new = new.set_index("setting")
+        standing = old.index[~old.index.str.partition(".").get_level_values(0).isin(sections)]
+        new.loc[standing.intersection(new.index)] = old
+        new = new.reset_index()
+    write_table(new, path)
 
 
-def _ancestry(file: str, makers: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
-    """The job that made `file`, then every job behind it."""
-    if file not in makers:
-        raise InputError(f"{file} has no record of how it was made; delete it and run again.")
-    jobs = [makers[file]]
-    for job in jobs:
-        for parent in (makers[path] for path in job["inputs"] if path in makers):
-            if not any(parent is known for known in jobs):
-                jobs.append(parent)
-    return jobs
+def update_summary(folder: Path) -> None:
+    """Judge the claims from all that is published, whichever run each study came from."""
+    from . import claims
 
-
-def _distinct(values: list[Any]) -> list[Any]:
-    return [value for index, value in enumerate(values) if value not in values[:index]]
-
-
-def _portable(job: dict[str, Any]) -> dict[str, Any]:
-    """Without paths of the machine that ran it."""
-    settings = {key: value for key, value in job["settings"].items() if key != "rows"}
-    if settings.get("fia_dir"):
-        settings["fia_dir"] = Path(settings["fia_dir"]).name
-    kept = ("rule", "commit", "date", "seconds", "threads", "seeds", "outputs")
-    return {**{key: job[key] for key in kept}, "settings": settings}
+    names = ["settings.csv"]
+    if all((folder / f"{name}.csv").exists() for name in PAPERS_OWN):
+        for name, table in claims.summarise(Results.within(folder)).items():
+            write_table(table, folder / f"{name}.csv")
+            names.append(f"{name}.csv")
+    record: dict[str, Any] = {"files": {name: sha256(folder / name) for name in names}}
+    (folder / "records").mkdir(exist_ok=True)
+    write_json({**record, "date": today(), **code_version()}, folder / "records" / "claims.json")

@@ -11,7 +11,7 @@ from rrsm.io import public
 from rrsm.selection import Score, ternary_search
 
 from .jobs import read_json, read_table
-from .publishing import SUBSTITUTES
+from .records import SUBSTITUTES
 
 
 def replay(source: str, score_file: Callable[[int], str], low: int, high: int) -> dict[int, Score]:

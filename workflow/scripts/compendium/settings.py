@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -37,15 +38,43 @@ def load(given: Mapping[str, Any]) -> tuple[str, Tree, list[Tree]]:
                 raise ValueError(f"There is no setting {name}." + f" Is it {near}?" * bool(near))
             rows[name] = _changed(name, paper[name], value, source)
 
+    values = _tree({name: row["value"] for name, row in rows.items()})
+    _validate(values)
+    return profile, values, list(rows.values())
+
+
+def as_text(profile: str, rows: list[Tree]) -> list[Tree]:
+    """The rows of settings.csv."""
+    written = [{"setting": "profile", "value": profile, "provenance": "assumed", "note": ""}]
+    for row in rows:
+        value = row["value"]
+        if row["setting"] == "forest.fia_dir":
+            value = Path(value).name  # the table may be published, and the path is private
+        written.append({**row, "value": value if isinstance(value, str) else json.dumps(value)})
+    return written
+
+
+def from_text(values: Mapping[str, str]) -> Tree:
+    """The tree of values, from the two columns of settings.csv."""
+
+    def parsed(text: str) -> Any:
+        try:
+            return json.loads(text)
+        except ValueError:
+            return text
+
+    return _tree({name: parsed(text) for name, text in values.items()})
+
+
+def _tree(leaves: Mapping[str, Any]) -> Tree:
     values: Tree = {}
-    for name, row in rows.items():
+    for name, value in leaves.items():
         *parents, key = name.split(".")
         branch = values
         for parent in parents:
             branch = branch.setdefault(parent, {})
-        branch[key] = row["value"]
-    _validate(values)
-    return profile, values, list(rows.values())
+        branch[key] = value
+    return values
 
 
 def _read(name: str) -> Tree:

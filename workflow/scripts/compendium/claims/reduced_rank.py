@@ -1,23 +1,29 @@
-"""The paper's claims, and the rule that judges each from the results.
-
-Each rule turns the claim into statements about estimates. A statement holds or fails only if it
-does so by two standard errors; otherwise the evidence is inconclusive.
-"""
+"""The reduced-rank paper's claims, and the rule that judges each from the results."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from . import rank_choice
-
-REPRODUCED, DIFFERS, INCONCLUSIVE = "reproduced", "differs", "inconclusive"
-NOT_COMPARABLE = "not comparable"
+from .. import rank_choice
+from ..results import Results
+from .rules import (
+    DIFFERS,
+    INCONCLUSIVE,
+    NOT_COMPARABLE,
+    REPRODUCED,
+    Claim,
+    above,
+    all_of,
+    listed,
+    mean_and_error,
+    with_se,
+    within,
+)
 
 # The paper's words, as numbers.
 OFTEN = 0.25  # a share of the data sets
@@ -29,46 +35,26 @@ MOST_BOW = 0.1  # a curve's departure from a straight line, as a share of its to
 NINE = 9
 
 
-class Claim(NamedTuple):
-    id: str
-    claim: str
-    published: str
-    found: str
-    verdict: str
-    evidence: str
-
-
-def above(estimate: float, error: float, bound: float) -> str:
-    if estimate - 2 * error > bound:
-        return REPRODUCED
-    return DIFFERS if estimate + 2 * error < bound else INCONCLUSIVE
-
-
-def within(estimate: float, error: float, margin: float) -> str:
-    return above(-abs(estimate), error, -margin)
-
-
-def all_of(verdicts: Iterable[str]) -> str:
-    seen = set(verdicts)
-    return DIFFERS if DIFFERS in seen else INCONCLUSIVE if INCONCLUSIVE in seen else REPRODUCED
+def judge(results: Results) -> list[Claim]:
+    table, settings = results.table, results.settings()
+    design, bracket = (
+        settings["design"],
+        [settings["forest"][f"{end}est_rank"] for end in ("low", "high")],
+    )
+    real = results.record("forest_source")["kind"] != "stand-in"
+    on_plots = table("agreement_fits").set_index("sampler").loc["laplace-mh"] if real else None
+    return [
+        *rank_claims(table("simulation_fits"), design["rank"], design["test_sites"]),
+        bias_claim(table("precision_slopes")),
+        *acceptance_claims(table("acceptance"), design["knots"], on_plots),
+        cost_claim(table("cycle_time"), real),
+        search_claim(table("fig4_ternary_search"), bracket, real),
+    ]
 
 
 def often(happened: pd.Series) -> str:
     interval = stats.binomtest(int(happened.sum()), len(happened)).proportion_ci(0.954)
     return above((interval.low + interval.high) / 2, (interval.high - interval.low) / 4, OFTEN)
-
-
-def _mean(values: pd.Series) -> tuple[float, float]:
-    """With the error widened as Student's t requires, which matters in reduced runs."""
-    return values.mean(), values.sem() * stats.t.ppf(0.977, len(values) - 1) / 2
-
-
-def _listed(values: Iterable[float], digits: int = 2) -> str:
-    return ", ".join(f"{value:.{digits}f}" for value in values)
-
-
-def _with_se(values: pd.Series) -> str:
-    return f"{values.mean():.1f} (se {values.sem():.1f})"
 
 
 def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Claim]:
@@ -93,24 +79,27 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
                 ]
             ),
             f"fig1_rank_selection.csv. Both miss in over {OFTEN:.0%}, and another is ever best.",
+            f"{missed.sem().max() * len(missed):.1f} data sets in a count",
         ),
         Claim(
             "waic-like-loo",
             "WAIC and LOO choose about equally well.",
             "Similar mean losses; the values are lost.",
-            f"Mean loss: WAIC {_with_se(loss['WAIC'])}, LOO {_with_se(loss['PSIS-LOO'])}; paired "
-            f"difference {_with_se(gap)}.",
-            within(gap.mean(), max(_mean(gap)[1], one_odd_choice), margin),
+            f"Mean loss: WAIC {with_se(loss['WAIC'])}, LOO {with_se(loss['PSIS-LOO'])}; paired "
+            f"difference {with_se(gap)}.",
+            within(gap.mean(), max(mean_and_error(gap)[1], one_odd_choice), margin),
             f"simulation_fits.csv. The paired difference is within {margin:.3g} nats.",
+            f"{gap.sem():.2f} nats in the difference",
         ),
         Claim(
             "selection-beats-full-rank",
             "Selecting the rank predicts better than full rank.",
             "Selection is preferable; the values are lost.",
-            f"Mean loss at full rank {_with_se(loss['Full rank'])}; paired gain from WAIC "
-            f"{_with_se(gains[0])}, from LOO {_with_se(gains[1])}.",
-            all_of(above(*_mean(gain), 0) for gain in gains),
+            f"Mean loss at full rank {with_se(loss['Full rank'])}; paired gain from WAIC "
+            f"{with_se(gains[0])}, from LOO {with_se(gains[1])}.",
+            all_of(above(*mean_and_error(gain), 0) for gain in gains),
             "simulation_fits.csv. Both paired gains are positive.",
+            f"{max(gain.sem() for gain in gains):.2f} nats in a gain",
         ),
     ]
 
@@ -125,7 +114,7 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
             # Monte Carlo noise lowers R squared too, so a low one refutes nothing.
             REPRODUCED if rows["r2"].iloc[0] > LINEAR_R2 else INCONCLUSIVE,
         ]
-        found.append(f"against {reference} {_listed(rows['slope'])} (se up to {error.max():.2f})")
+        found.append(f"against {reference} {listed(rows['slope'])} (se up to {error.max():.2f})")
     return Claim(
         "nested-laplace-biased",
         "Nested Laplace has a linear bias, severe at small omega.",
@@ -134,6 +123,7 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
         all_of(verdicts),
         f"precision_slopes.csv. At the least omega the slope is over {SEVERE} from 1, further than "
         f"at the greatest, with R squared over {LINEAR_R2}, against both exact samplers.",
+        f"up to {slopes['se'].max():.2f} in a slope",
     )
 
 
@@ -162,9 +152,10 @@ def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) 
             "acceptance-rises",
             "Acceptance of w rises with omega.",
             "Rising; the four rates are lost.",
-            f"{_listed(rate)} (se up to {error.max():.2f}).",
+            f"{listed(rate)} (se up to {error.max():.2f}).",
             DIFFERS if DIFFERS in steps else overall,
             "acceptance.csv. It rises from first to last, and falls at no step.",
+            f"up to {error.max():.3f} in a rate",
         ),
         Claim(
             "omega-not-knots",
@@ -176,14 +167,16 @@ def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) 
             if runs["knots"].nunique() > 1
             else NOT_COMPARABLE,
             "acceptance.csv. The span over omega is the greater.",
+            f"{math.hypot(omega_error, knots_error):.3f} in the spans' difference",
         ),
         Claim(
             "mu-acceptance",
             "Acceptance of mu is near 1.",
             "Near unity in every analysis.",
-            f"{_listed(main['accept_mu'])} in the simulation{on_plots}.",
+            f"{listed(main['accept_mu'])} in the simulation{on_plots}.",
             all_of(above(*each, NEAR_ONE) for each in mu),
             f"acceptance.csv, agreement_fits.csv. Every rate is over {NEAR_ONE}.",
+            f"up to {max(se for _, se in mu):.3f} in a rate",
         ),
     ]
 
@@ -191,7 +184,7 @@ def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) 
 def cost_claim(cycles: pd.DataFrame, real_plots: bool) -> Claim:
     ranks, seconds = cycles["rank"].to_numpy(), cycles["seconds"].to_numpy()
     means = cycles.groupby("rank")["seconds"].mean()
-    found = f"{_listed(means)} s at ranks {_listed(means.index, 0)}"
+    found = f"{listed(means)} s at ranks {listed(means.index, 0)}"
     verdict = NOT_COMPARABLE
     if len(means) >= 3:
         (curvature, _, _), covariance = np.polyfit(ranks, seconds, 2, cov=True)
@@ -207,6 +200,7 @@ def cost_claim(cycles: pd.DataFrame, real_plots: bool) -> Claim:
         verdict,
         f"cycle_time.csv. A fitted parabola leaves its chord by under {MOST_BOW:.0%} of the "
         "longest time. The seconds themselves cannot be compared.",
+        f"up to {cycles.groupby('rank')['seconds'].sem().max():.3f} s in a mean time",
     )
 
 
@@ -231,4 +225,5 @@ def search_claim(tried: pd.DataFrame, bracket: Sequence[int], real_plots: bool) 
         verdict,
         "fig4_ternary_search.csv. At most nine fits, whose WAICs form one valley within Monte "
         "Carlo error. Ranks that the search skipped were not fitted.",
+        f"up to {error.max():.1f} in a WAIC",
     )

@@ -1,0 +1,67 @@
+"""The related papers' rules must change their verdicts when the published tables are changed."""
+
+import numpy as np
+import pytest
+from compendium import cases, lattices
+from compendium.claims import automultinomial, kernel_logistic, lectures
+from compendium.results import Results
+from scipy import sparse, stats
+from support import ROOT
+
+PUBLISHED = Results.within(ROOT / "figures")
+SWAPS = {
+    "sweep": {"mutual": "one-sided", "one-sided": "mutual"},
+    "method": {"bme": "kernel-logistic", "kernel-logistic": "bme"},
+    "process": {"predictive": "modified-predictive", "modified-predictive": "predictive"},
+    "way": {"fixed": "uniform", "uniform": "fixed"},
+    "model": {"varying-full": "stationary-full", "stationary-full": "varying-full"},
+    "matters": {True: False, False: True},
+}
+
+
+class Swapped(Results):
+    def table(self, name):
+        table = super().table(name)
+        for column in SWAPS.keys() & set(table):
+            table[column] = table[column].map(lambda x, swap=SWAPS[column]: swap.get(x, x))
+        return table
+
+
+@pytest.mark.parametrize(
+    ("paper", "names"),
+    [
+        (automultinomial, ["lattice-gamma"]),
+        (kernel_logistic, ["jura-counts"]),
+        (lectures, ["nugget-repaired", "surface-oversmoothed", "criteria-fall", "knots-learn"]),
+        (lectures, ["varying-fits-better", "relevance-selects"]),
+    ],
+)
+def test_swapping_the_contenders_changes_the_verdict(paper, names):
+    true, swapped = (
+        {claim.id: claim.verdict for claim in paper.judge(results)}
+        for results in (PUBLISHED, Swapped(PUBLISHED.paths.values()))
+    )
+    assert [name for name in names if true[name] == swapped[name]] == []
+
+
+def test_a_one_sided_sweep_forgets_where_it_started_but_counts_every_pair():
+    cells = lattices.gaussian_processes(np.random.default_rng(1))
+    gibbs = cases.study("automultinomial").OneSided(cells.design.to_numpy(), cells.adjacency)
+    first, second = cells.codes.copy(), 0 * cells.codes
+    for codes in (first, second):
+        gibbs.run(np.random.default_rng(2), codes, np.zeros((2, 2)), 2.0, 1)
+    np.testing.assert_array_equal(first, second)
+    rows, columns = sparse.triu(cells.adjacency).nonzero()
+    assert gibbs.statistics(first, 3)[-1] == (first[rows] == first[columns]).sum()
+
+
+def test_the_truncated_map_has_the_stated_shares_and_the_assumed_correlation():
+    rng, study = np.random.default_rng(1), cases.study("kernel_logistic")
+    maps = np.array([study.truncated_map(rng, 64, 3).reshape(64, 64) for _ in range(20)])
+    np.testing.assert_allclose(np.bincount(maps.ravel()) / maps.size, study.SHARES, atol=1e-3)
+    rho, cut = np.exp(-1 / 3), stats.norm.ppf(0.3)
+    both = ((maps[:, 1:] == 0) & (maps[:, :-1] == 0)).mean(axis=(1, 2))
+    expected = stats.multivariate_normal.cdf([cut, cut], cov=[[1, rho], [rho, 1]])
+    assert (
+        abs(both.mean() - expected) < 4 * stats.sem(both) + 0.002
+    )  # each map is cut at its own quantile

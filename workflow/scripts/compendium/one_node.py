@@ -1,0 +1,150 @@
+"""Start a one-node Slurm on loopback, run the `test` profile through it, and compare the tables.
+
+It needs Debian's slurm-wlm and munge. The daemons, their key and their state live in a temporary
+folder, and stop with this script.
+"""
+
+from __future__ import annotations
+
+import getpass
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from .jobs import ROOT, read_table
+
+CORES = os.cpu_count() or 1
+CONFIGURATION = """\
+ClusterName=rrsm
+SlurmctldHost=localhost(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser={user}
+SlurmdUser={user}
+AuthInfo=socket={folder}/munge.socket
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1
+SlurmdParameters=config_overrides
+MinJobAge=86400
+MailProg=/bin/true
+NodeName=localhost NodeAddr=127.0.0.1 CPUs={cores} RealMemory=64000
+PartitionName=main Nodes=localhost Default=YES State=UP
+"""
+# Tables that hold a time, or a verdict on one.
+TIMED_TABLES = ("cycle_time.csv",)
+TIMED_CLAIMS = ("cost-linear-in-rank", "low-rank-faster")
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return int(server.getsockname()[1])
+
+
+@contextmanager
+def slurm(folder: Path) -> Iterator[dict[str, str]]:
+    """The environment in which Slurm's commands reach the new cluster."""
+    for name in ("state", "spool"):
+        (folder / name).mkdir()
+    (folder / "munge.key").touch(0o600)
+    (folder / "munge.key").write_bytes(secrets.token_bytes(128))
+    values = {"folder": folder, "user": getpass.getuser(), "ports": (free_port(), free_port())}
+    (folder / "slurm.conf").write_text(CONFIGURATION.format(cores=CORES, **values))
+    environment = {**os.environ, "SLURM_CONF": str(folder / "slurm.conf")}
+    munge = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed", "log")]
+    daemons = (
+        ["munged", "--foreground", "--force", f"--socket={folder}/munge.socket", *munge],
+        ["slurmctld", "-D"],
+        ["slurmd", "-D", "-N", "localhost"],
+    )
+    with ExitStack() as stack:
+        log = stack.enter_context((folder / "daemons.log").open("w"))
+        for command in daemons:
+            daemon = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+            stack.enter_context(daemon)
+            stack.callback(daemon.terminate)
+            time.sleep(1)
+        stack.callback(subprocess.run, ["scancel", "--me"], env=environment)
+        for _ in range(20):
+            state = subprocess.run(["sinfo", "-ho", "%t"], env=environment, capture_output=True)
+            if state.stdout.strip() == b"idle":
+                break
+            time.sleep(1)
+        else:
+            sys.exit(f"Slurm did not start:\n{(folder / 'daemons.log').read_text()}")
+        yield environment
+
+
+def run_test_profile(folder: Path, environment: dict[str, str], *options: str) -> Path:
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    command += ["--directory", str(folder), "--cores", str(CORES), *options]
+    subprocess.run([*command, "--config", "profile=test"], env=environment, check=True)
+    return folder / "results" / "test"
+
+
+def differing_tables(first: Path, second: Path) -> tuple[list[str], int]:
+    """Their names, and how many were compared. Times are left out."""
+
+    def untimed(path: Path) -> pd.DataFrame:
+        table = read_table(path)
+        table = table[~table["id"].isin(TIMED_CLAIMS)] if "id" in table else table
+        return table.drop(columns="seconds", errors="ignore")
+
+    paths = [p for folder in ("", "figures", "tables") for p in (first / folder).glob("*.csv")]
+    names = [path.relative_to(first) for path in paths if path.name not in TIMED_TABLES]
+    unequal = [
+        str(name) for name in names if not untimed(first / name).equals(untimed(second / name))
+    ]
+    return unequal, len(names)
+
+
+def main() -> None:
+    os.environ["PATH"] += os.pathsep + "/usr/sbin"
+    if missing := [name for name in ("munged", "slurmctld", "slurmd") if not shutil.which(name)]:
+        sys.exit(f"There is no {missing[0]}; install Debian's slurm-wlm and munge.")
+    if not socket.gethostbyname(socket.gethostname()).startswith("127."):
+        # The daemons listen on the address of the host's name, so it gets a private one.
+        rename = 'hostname localhost && exec "$0" -m compendium.one_node'
+        as_root = [] if os.geteuid() == 0 else ["--map-root-user"]
+        os.execvp("unshare", ["unshare", "--uts", *as_root, "sh", "-c", rename, sys.executable])
+    with tempfile.TemporaryDirectory(prefix="rrsm-slurm-") as scratch:
+        folder = Path(scratch)
+        with slurm(folder) as environment:
+            queued = run_test_profile(
+                folder / "queued",
+                environment,
+                *("--profile", str(ROOT / "profiles" / "slurm")),
+                # This cluster keeps no accounts, and its jobs take seconds.
+                *("--slurm-no-account", "--slurm-status-command", "squeue"),
+                *("--slurm-init-seconds-before-status-checks", "2"),
+            )
+            listing = ["squeue", "--states", "all", "-ho", "%T"]
+            states = subprocess.check_output(listing, env=environment, text=True).split()
+        local = run_test_profile(folder / "local", dict(os.environ), "--quiet", "all")
+        unequal, count = differing_tables(local, queued)
+    print(f"\nSlurm ran {len(states)} jobs, of which {states.count('COMPLETED')} completed.")
+    if unequal:
+        sys.exit(f"These tables differ from a local run's: {', '.join(unequal)}")
+    print(f"All {count} tables equal a local run's, apart from their times.")
+
+
+if __name__ == "__main__":
+    main()
