@@ -10,15 +10,17 @@ import subprocess
 import sys
 import time
 import warnings
-from datetime import UTC, datetime
 from pathlib import Path
 
-from compendium.jobs import ROOT, code_version, write_json, write_table
+from compendium.jobs import ROOT, code_version, today, write_json, write_table
 
 import rrsm
 from rrsm.io.public import Unavailable
 
-CASES = ("simulation", "forest", "leapfrog", "growth", "prediction", "sparse", "defaults")
+CASES = (
+    *("simulation", "forest", "leapfrog", "growth", "prediction", "sparse", "defaults"),
+    *("lattice", "woodbury", "literal"),
+)
 ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false",
@@ -56,7 +58,7 @@ def run_case(case: str, folder: Path) -> None:
     write_table(table, folder / f"benchmark_{case}.csv")
     record = {
         **version,
-        "date": datetime.now(UTC).date().isoformat(),
+        "date": today(),
         "processor": processor(),
         "cores": os.cpu_count(),
         "seconds": round(time.perf_counter() - started),
