@@ -1,6 +1,7 @@
 title: A reduced rank model for spatial categorical data
 author: The rrsm developers
 copyright: "2026"
+bibtex_bibfiles: [references.bib]
 only_build_toc_files: true
 execute:
   execute_notebooks: force
@@ -11,6 +12,7 @@ parse:
 sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
     myst_heading_anchors: 2
