@@ -13,7 +13,7 @@ from rrsm import mcmc_stats
 from rrsm.extensions.covariates import Covariates
 from rrsm.extensions.mesh import mesh_knots
 from rrsm.model import Model
-from rrsm.samplers.hmc import dynamics, shrinkage
+from rrsm.samplers.hmc import dynamics, ridges, shrinkage
 from rrsm.samplers.hmc.sampler import HmcSampler
 
 PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=0.6, omega=(6, 4), phi=(4, 12), beta_sd=0.7)
@@ -73,6 +73,25 @@ def test_the_shrinkage_prior_has_the_right_gradient_and_symmetries(shape):
     assert density(with_the_first_class_as_control) == pytest.approx(value)
 
 
+@pytest.mark.parametrize("change", [ridges._stretch, ridges._change_range])
+def test_a_ridge_move_reports_its_jacobian(change):
+    sampler = HmcSampler(model_for("spde"))
+    state = sampler.start(np.random.default_rng(0))
+    surrogate = sampler.surrogate(state.pattern_range, 0)
+    fixed = np.linspace(0.95, 0.3, len(sampler.model.knots))
+
+    def moved(position):
+        position = position.copy()
+        return position, change(
+            np.random.default_rng(4), surrogate, surrogate.blocks(position), fixed
+        )
+
+    end, reported = moved(state.position)
+    nudged = [moved(state.position + nudge)[0] for nudge in 1e-7 * np.eye(len(end))]
+    assert abs(reported) > 1e-3
+    assert np.linalg.slogdet((nudged - end) / 1e-7)[1] == pytest.approx(reported, abs=1e-5)
+
+
 def worst_z(case, steps, believed=None):
     """Data come from the model `case`, written out densely, and the sampler assumes `believed`."""
     rng, truth = np.random.default_rng(7), model_for(case)
@@ -127,6 +146,15 @@ def test_geweke(case, monkeypatch):
 def test_geweke_fails_when_the_sampler_drops_the_offset(monkeypatch):
     monkeypatch.setattr(Model, "empirical_logits", lambda model: np.zeros(model.logit_count))
     assert worst_z("poisson", 600, replace(model_for("poisson"), offset=np.zeros(10))) > 4
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_geweke_with_ridge_moves_fails_only_without_their_jacobian(broken, monkeypatch):
+    monkeypatch.setattr("rrsm.samplers.hmc.sampler.MANY_SITES", 0)
+    if broken:
+        stretch = ridges._stretch
+        monkeypatch.setattr(ridges, "_stretch", lambda *arguments: 0 * stretch(*arguments))
+    assert (worst_z("spde", 1200) > 4) == broken
 
 
 def test_geweke_fails_when_the_sampler_has_another_prior_than_auto():

@@ -25,11 +25,14 @@ from .dynamics import Point, Scales, evaluate
 from .field import LEVELS, sparse_field
 from .loadings import triangularise
 from .moves import Move, flip, trajectory
+from .ridges import cross_ridges
 from .surrogate import Surrogate, build_surrogate
 from .tuning import SHORTEST, fisher_scales, slow_coordinates, trajectory_length
 
 MOVES = 2  # for each exact test, which costs about as much as one of them
 MAX_STEPS = 400
+# With so many sites on a mesh, `cross_ridges` makes the long journeys, and trajectories stay short.
+MANY_SITES, SHORT_LENGTH = 5000, 5.0
 TARGET_ACCEPTANCE = 0.85
 WARMUP_FLIP_EFFORT = 0.4
 RETUNE_AT = (0.03, 0.1, 0.3, 0.6)  # shares of the warm-up
@@ -96,6 +99,7 @@ class HmcSampler:
         order = np.arange(count) if model.mesh else coarse_to_fine(model.knots, count)
         self.model = replace(model, knots=model.knots[order])
         self._functions: Any = model.mesh.functions(model.coords) if model.mesh else None
+        self._has_ridges = bool(model.mesh) and len(model.coords) >= MANY_SITES
         self._given_order = np.argsort(order)
         self._surrogate: tuple[tuple[float, int], Surrogate] | None = None
         self._current: tuple[HmcState, Assessed] | None = None
@@ -212,6 +216,7 @@ class HmcSampler:
             state = replace(state, errors=np.r_[state.errors, error])
         if iteration in retunes or iteration == warmup - 1:
             length = trajectory_length(state.trace.reshape(-1, 2))
+            length = min(length, SHORT_LENGTH) if self._has_ridges else length
             state = replace(state, length=length, trace=np.empty(0))
         return self._retune(rng, state) if iteration in retunes else state
 
@@ -239,7 +244,14 @@ class HmcSampler:
         flip_share = flip_effort / (flip_effort + (1 - flip_effort) * state.flip_cost)
         # Only the paper's prior splits the posterior into modes of opposite sign.
         kind = flip if rng.random() < flip_share and not self.model.shrinkage else trajectory
-        return kind(rng, surrogate, state.scales, point, state.step_size, state.steps)
+        # The ridges are crossed first or last at random, which is reversible too.
+        turn = rng.integers(2) if self._has_ridges else None
+        if turn == 0:
+            point = cross_ridges(rng, surrogate, state.scales, point)
+        move = kind(rng, surrogate, state.scales, point, state.step_size, state.steps)
+        if turn == 1:
+            move = move._replace(point=cross_ridges(rng, surrogate, state.scales, move.point))
+        return move
 
 
 def _mean(values: list[float]) -> float:

@@ -27,7 +27,7 @@ NO_WAVES = Waves(np.empty((0, 0)), np.empty((0, 0)), np.empty(0))
 
 
 @compiled
-def _amplitudes(waves: Waves, log_phi: float) -> tuple[Array, Array]:
+def wave_amplitudes(waves: Waves, log_phi: float) -> tuple[Array, Array]:
     """Each wave's standard deviation, and the derivative of its logarithm in log phi."""
     count, square = len(waves.eigenvalues), 2 * math.exp(-2 * log_phi)
     amplitudes, slopes = np.empty(count), np.empty(count)
@@ -55,7 +55,7 @@ def _mix(across: Array, up: Array, values: Array) -> Array:
 
 @compiled
 def to_weights(waves: Waves, log_phi: float, white: Array) -> Array:
-    amplitudes, scaled = _amplitudes(waves, log_phi)[0], np.empty(white.shape)
+    amplitudes, scaled = wave_amplitudes(waves, log_phi)[0], np.empty(white.shape)
     for m in range(len(white)):
         for j in range(white.shape[1]):
             scaled[m, j] = amplitudes[m] * white[m, j]
@@ -65,7 +65,7 @@ def to_weights(waves: Waves, log_phi: float, white: Array) -> Array:
 @compiled
 def from_weights(waves: Waves, log_phi: float, white: Array, gradient: Array) -> float:
     """Turn `gradient` from one in the weights into one in z, and return that in log phi."""
-    amplitudes, slopes = _amplitudes(waves, log_phi)
+    amplitudes, slopes = wave_amplitudes(waves, log_phi)
     to_scaled = _mix(waves.across.T.copy(), waves.up.T.copy(), gradient)
     to_log_phi = 0.0
     for m in range(len(white)):
