@@ -120,3 +120,9 @@ def test_every_method_learns_the_map_in_any_unit_and_with_repeated_sites(method)
 def test_bad_input_is_named(coords, labels, options, message):
     with pytest.raises(rrsm.InputError, match=message):
         geo.fit(coords, labels, **options)
+
+
+def test_a_predicted_map_of_one_class_has_transiograms():
+    coords = np.random.default_rng(0).random((30, 2))
+    curves = geo.empirical_transiograms(coords, ["a"] * 30, classes=["a", "b"]).isel(lag=-1)
+    np.testing.assert_array_equal(curves, [[1, 0], [np.nan, np.nan]])

@@ -26,12 +26,19 @@ class Points(NamedTuple):
     classes: list[Label]
 
     @classmethod
-    def of(cls, coords: ArrayLike, labels: ArrayLike, classes: Sequence[Label] | None) -> Points:
+    def of(
+        cls,
+        coords: ArrayLike,
+        labels: ArrayLike,
+        classes: Sequence[Label] | None,
+        *,
+        to_fit: bool = True,
+    ) -> Points:
         sites = as_coords(coords)
         counts, names = as_counts(labels, len(sites), classes)
         if (counts.sum(axis=1) != 1).any():
             raise InputError("These methods take one label a row; repeat a site to give it more.")
-        if np.count_nonzero(counts.sum(axis=0)) < 2:
+        if to_fit and np.count_nonzero(counts.sum(axis=0)) < 2:
             raise InputError("labels holds fewer than two classes; a fit needs at least two.")
         if extent(sites) == 0:
             raise InputError("coords holds a single place; a spatial fit needs at least two.")

@@ -25,7 +25,7 @@ def empirical_transiograms(
 
     A row is NaN where its class has no pair at that lag.
     """
-    return transitions(Points.of(coords, labels, classes), edges)
+    return transitions(Points.of(coords, labels, classes, to_fit=False), edges)
 
 
 def transitions(points: Points, edges: ArrayLike | None = None) -> xr.DataArray:
