@@ -70,7 +70,13 @@ def read_columns(
     table = read_table(path, names, dialect)
     texts += [name for name in either if not any(map(_NUMBER_START.match, table.text(name)))]
     numbers = [name for name in names if name not in texts]
-    frame = pd.DataFrame(table.numbers(*numbers), columns=list(numbers))
+    try:
+        frame = pd.DataFrame(table.numbers(*numbers), columns=list(numbers))
+    except InputError as error:
+        for name in either:
+            if f"column {name}:".casefold() in str(error).casefold():
+                raise InputError(f"{error} If it holds categories: --categorical {name}") from None
+        raise
     unknown = {"", *map(spelling_key, missing)}
     for name in texts:
         blank = {text for text in set(table.text(name)) if spelling_key(text) in unknown}

@@ -8,6 +8,7 @@ from scipy import stats
 from support import DATA, softmax
 
 import rrsm
+from rrsm.io.points import read_columns
 
 BRIEF = {"knots": 16, "draws": 20, "warmup": 20, "chains": 1}
 OPTIONS = "--knots", 16, "--draws", 20, "--warmup", 20, "--chains", 1
@@ -167,3 +168,9 @@ def test_counts_from_the_command_line(points, run, tmp_path):
     np.testing.assert_allclose(pd.read_csv(out)[["a"]], expected, atol=1e-8)
     assert run("map", saved, "--out", tmp_path / "map.tif", "--cell", 0.1)[0] == 0
     assert "Poisson counts" in run("summary", saved)[1]
+
+
+def test_a_covariate_of_words_and_numbers_is_refused_with_the_remedy(tmp_path):
+    (tmp_path / "points.csv").write_text("x,y,label,soil\n0,0,a,clay\n1,1,b,2b\n")
+    with pytest.raises(rrsm.InputError, match=r"line 2.*--categorical soil"):
+        read_columns(tmp_path / "points.csv", "xy", "label", either=["soil"])
