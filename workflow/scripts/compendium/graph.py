@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,16 +10,21 @@ from typing import Any
 SEARCHED = {"forest_predict": ["forest_fit"], "figure_4": ["forest_fit"]}
 
 
+def _pattern(file: Any) -> str:
+    """Without the constraints on its wildcards, which only outputs carry."""
+    return re.sub(r"\{(\w+),[^}]*\}", r"{\1}", str(file))
+
+
 def edges(rules: Iterable[Any], beyond_files: Iterable[str]) -> list[dict[str, Any]]:
     """A row for each rule and parent. `beyond` marks a rule that only those studies need."""
     working = [rule for rule in rules if rule.output]
 
     def makers(files: Iterable[Any]) -> list[str]:
-        names = [str(file) for file in files if not getattr(file, "_is_function", False)]
+        names = [_pattern(file) for file in files if not getattr(file, "_is_function", False)]
         return [
             rule.name
             for rule in working
-            if any(name in rule.output or rule.is_producer(name) for name in names)
+            if any(name in map(_pattern, rule.output) or rule.is_producer(name) for name in names)
         ]
 
     parents = {rule.name: makers(rule.input) + SEARCHED.get(rule.name, []) for rule in working}

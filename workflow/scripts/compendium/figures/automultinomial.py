@@ -29,7 +29,7 @@ def _observed_and_predicted(axes: Any, rows: pd.DataFrame, title: str) -> lattic
     cells = lattices.load(first["lattice"], first["source"], int(first["data_seed"]))
     beta, seed = means[:-1].reshape(2, -1).T, int(first["seed"])
     drawn = automultinomial.simulate(beta, means[-1], cells.design, cells.adjacency, seed=seed)
-    _show(axes[0], cells.codes, f"{title}Observed", **drawing.by_class(3))
+    _show(axes[0], cells.codes, title, **drawing.by_class(3))
     _show(axes[1], drawn, "Predicted", **drawing.by_class(3))
     return cells
 
@@ -44,7 +44,7 @@ def lattice_maps(results: Results) -> Drawing:
     figure = drawing.new_figure(4.3)
     columns = figure.subplots(2, len(groups), squeeze=False).T
     for axes, ((lattice, source), rows) in zip(columns, groups, strict=True):
-        _observed_and_predicted(axes, rows, f"{LATTICES[lattice]},\n{SOURCES[source]}\n")
+        _observed_and_predicted(axes, rows, f"{LATTICES[lattice]},\n{SOURCES[source]}")
     drawing.class_legend(figure, ["Class 1", "Class 2", "Class 3"])
     return (figure,)
 
@@ -52,7 +52,7 @@ def lattice_maps(results: Results) -> Drawing:
 def land_cover(results: Results) -> Drawing:
     figure = drawing.new_figure(5.9)
     top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.25, 1)).ravel()
-    cells = _observed_and_predicted(top.subplots(1, 2), results.table("land_cover"), "")
+    cells = _observed_and_predicted(top.subplots(1, 2), results.table("land_cover"), "Observed")
     for ax, term in zip(bottom.subplots(1, 3), lattices.COVER_TERMS.values(), strict=True):
         image = _show(ax, cells.design[term], term.capitalize(), vmin=-2.5, vmax=2.5)
     bottom.colorbar(image, ax=bottom.axes, shrink=0.7, label="Standard deviations")
