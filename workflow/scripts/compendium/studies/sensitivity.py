@@ -63,14 +63,11 @@ def by_precision(job: Job, design: dict[str, Any], variant: str) -> Tables:
     settings, study = job.params.sensitivity, f"sensitivity/{variant}"
     exact = {"sampler": "laplace-mh", **settings["laplace"]}
     nested = {**exact, "sampler": "nested-laplace"}
+    check = {"sampler": "hmc", **settings["sampling"]}
     slopes, runs = [], []
     for omega in settings["omegas"]:
         means = {}
-        for role, sampling in {
-            "exact": exact,
-            "nested": nested,
-            "check": settings["sampling"],
-        }.items():
+        for role, sampling in {"exact": exact, "nested": nested, "check": check}.items():
             data, fit, row = precision.run_at(job, design, omega, sampling, study)
             means[role] = precision.mean_logits(fit, data.test)
             runs += [row] * (role == "exact")
