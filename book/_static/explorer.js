@@ -1,6 +1,6 @@
 // The interactive map. BLUE_RIDGE comes from explorer-data.js, with probabilities in thousandths.
 document.addEventListener("DOMContentLoaded", () => {
-  const root = document.getElementById("explorer");
+  const root = document.getElementById("explorer-map");
   if (!root) return;
   const { cell, west, north, columns, rows, classes } = BLUE_RIDGE;
   const [canvas, readout, choices] = ["canvas", "output", "fieldset"].map((tag) => root.querySelector(tag));

@@ -72,12 +72,12 @@ def explore(page, site):
     """The value under the pointer is the table's, for one class and for a union."""
     cells = pd.read_csv(ROOT / "figures" / "beyond" / "explorer.csv", index_col=["x_km", "y_km"])
     page.goto((site / "explorer.html").as_uri())
-    canvas = page.locator("#explorer canvas")
+    canvas = page.locator("#explorer-map canvas")
 
     def reading():
         frame = canvas.bounding_box()
         canvas.hover(position={"x": 0.35 * frame["width"], "y": 0.72 * frame["height"]})
-        value, x, y = map(float, re.findall(r"\d[\d.]*", page.inner_text("#explorer output")))
+        value, x, y = map(float, re.findall(r"\d[\d.]*", page.inner_text("#explorer-map output")))
         return value, cells.loc[x, y] / 1000
 
     value, known = reading()
