@@ -62,13 +62,18 @@ def free_port() -> int:
 @contextmanager
 def slurm(folder: Path) -> Iterator[dict[str, str]]:
     """The environment in which Slurm's commands reach the new cluster."""
-    for name in ("state", "spool"):
+    for name in ("state", "spool", "bin"):
         (folder / name).mkdir()
     (folder / "munge.key").touch(0o600)
     (folder / "munge.key").write_bytes(secrets.token_bytes(128))
     values = {"folder": folder, "user": getpass.getuser(), "ports": (free_port(), free_port())}
     (folder / "slurm.conf").write_text(CONFIGURATION.format(cores=CORES, **values))
     environment = {**os.environ, "SLURM_CONF": str(folder / "slurm.conf")}
+    # The plugin calls srun without SLURM_CONF, which a cluster with /etc/slurm does not need.
+    srun = f'SLURM_CONF="{folder}/slurm.conf" exec "{shutil.which("srun")}" "$@"'
+    (folder / "bin" / "srun").touch(0o700)
+    (folder / "bin" / "srun").write_text(f"#!/bin/sh\n{srun}\n")
+    environment["PATH"] = f"{folder / 'bin'}{os.pathsep}{environment['PATH']}"
     munge = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed", "log")]
     daemons = (
         ["munged", "--foreground", "--force", f"--socket={folder}/munge.socket", *munge],
@@ -96,7 +101,10 @@ def slurm(folder: Path) -> Iterator[dict[str, str]]:
 def run_test_profile(folder: Path, environment: dict[str, str], *options: str) -> Path:
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     command += ["--directory", str(folder), "--cores", str(CORES), *options]
-    subprocess.run([*command, "--config", "profile=test"], env=environment, check=True)
+    if subprocess.run([*command, "--config", "profile=test"], env=environment).returncode:
+        for log in list(folder.glob(".snakemake/slurm_logs/**/*.log"))[:3]:  # soon to be deleted
+            print(f"\n{log.parent.name}:\n{log.read_text()[-2000:]}", file=sys.stderr)
+        sys.exit(f"The {folder.name} run failed.")
     return folder / "results" / "test"
 
 
