@@ -212,7 +212,7 @@ explorer:
 
 sensitivity:
   jobs: {value: 8, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
-  datasets: {value: 24, provenance: assumed, note: "For each variant: the first of those of Figure 1."}
+  datasets: {value: 16, provenance: assumed, note: "For each variant: the first of those of Figure 1."}
   classes: {value: 7, provenance: assumed, note: "This and the next three each replace a setting of the design."}
   knots: {value: 100, provenance: assumed, note: ""}
   range: {value: 0.1, provenance: assumed, note: ""}
