@@ -164,8 +164,8 @@ def relevance_claim(inputs: pd.DataFrame) -> Claim:
         "relevance-selects",
         "Relevance determination picks out the inputs that matter.",
         "Stated without numbers.",
-        f"The least relevance of an input that matters is {with_se(gap)} powers of ten above the "
-        "greatest of the others.",
+        f"The least relevance of an input that matters is {with_se(gap, 2)} powers of ten above "
+        "the greatest of the others.",
         above(*mean_and_error(gap), 0),
         "relevance.csv. That gap is positive.",
         f"{gap.sem():.2f} powers of ten",
