@@ -54,7 +54,9 @@ def leave_one_out_weights(log_likelihood: Array, efficiency: float) -> tuple[Arr
     try:
         with np.errstate(all="ignore"):
             log_weights, k = array_stats.psislw(log_likelihood, r_eff=efficiency)
+        if not np.isnan(log_weights).any():
+            return log_weights, float(k)
     except ValueError:
-        # The tail is too short or too flat to fit. That is harmless only if nothing varies.
-        return -log_likelihood, 0.0 if np.ptp(log_likelihood) < 1e-9 else np.inf
-    return log_weights, float(k)
+        pass
+    # The tail is too short, flat or tied to fit. That is harmless only if nothing varies.
+    return -log_likelihood, 0.0 if np.ptp(log_likelihood) < 1e-9 else np.inf

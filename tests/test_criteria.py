@@ -75,3 +75,8 @@ def test_a_site_with_no_trials_adds_nothing():
     values[..., 0] = np.random.default_rng(0).normal(-1, 0.1, (2, 50))
     assert criteria.loo(values).pointwise[1] == pytest.approx(0)
     assert criteria.waic(values).pointwise[1] == pytest.approx(0)
+
+
+def test_loo_stays_finite_when_a_chain_repeats_its_draws():
+    repeated = np.repeat(np.random.default_rng(0).normal(size=(1, 8, 30)), 4, axis=1)[:, :30]
+    assert np.isfinite(criteria.loo(repeated).pointwise).all()
