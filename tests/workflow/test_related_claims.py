@@ -14,7 +14,7 @@ SWAPS = {
     "method": {"bme": "kernel-logistic", "kernel-logistic": "bme"},
     "process": {"predictive": "modified-predictive", "modified-predictive": "predictive"},
     "way": {"fixed": "uniform", "uniform": "fixed"},
-    "model": {"varying-full": "stationary-full", "stationary-full": "varying-full"},
+    "model": {"varying-full": "varying-low-rank", "varying-low-rank": "varying-full"},
     "matters": {True: False, False: True},
 }
 
@@ -31,9 +31,9 @@ class Swapped(Results):
     ("paper", "names"),
     [
         (automultinomial, ["lattice-gamma"]),
-        (kernel_logistic, ["jura-counts"]),
+        (kernel_logistic, ["kernel-transiograms"]),
         (lectures, ["nugget-repaired", "surface-oversmoothed", "criteria-fall", "knots-learn"]),
-        (lectures, ["varying-fits-better", "relevance-selects"]),
+        (lectures, ["low-rank-faster", "low-rank-fits-better", "relevance-selects"]),
     ],
 )
 def test_swapping_the_contenders_changes_the_verdict(paper, names):
