@@ -39,10 +39,9 @@ def run_case(name: str, job: Job, key: Key) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def gather(name: str, cases: Iterable[Tables]) -> dict[str, pd.DataFrame]:
+def gather(cases: Iterable[Tables]) -> dict[str, pd.DataFrame]:
     parts: dict[str, list[pd.DataFrame]] = {}
     for case in cases:
         for table, rows in case.items():
             parts.setdefault(table, []).append(pd.DataFrame(rows))
-    tables = {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
-    return tables | getattr(study(name), "summarise", lambda _: {})(tables)
+    return {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
