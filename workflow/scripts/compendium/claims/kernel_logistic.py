@@ -64,7 +64,7 @@ def truncated_claims(scores: pd.DataFrame) -> list[Claim]:
             "kriging-invalid",
             "Indicator kriging and cokriging give probabilities outside 0 to 1.",
             "Stated without numbers.",
-            f"At {listed(100 * outside.mean(), 0)}% of the unsampled cells.",
+            "At {:.0%} and {:.0%} of the unsampled cells.".format(*outside.mean()),
             all_of(above(*mean_and_error(outside[name]), OFTEN_INVALID) for name in outside),
             f"truncated_scores.csv. Each does so at over {OFTEN_INVALID:.0%} of the cells.",
             f"up to {100 * outside.sem().max():.1f} points",
@@ -91,14 +91,14 @@ def jura_claims(scores: pd.DataFrame) -> list[Claim]:
     return [
         Claim(
             *counts,
-            f"{listed(rows['correct'], 0)} of 359.",
+            "{:.0f} and {:.0f} of 359.".format(*rows["correct"]),
             REPRODUCED if near else DIFFERS,
             f"jura_scores.csv. Both counts are within {NEAR_COUNT} sites.",
             "none: nothing is drawn",
         ),
         Claim(
             *better,
-            f"{listed(rows['correct_held_out'], 0)} of the 100 held-out sites.",
+            "{:.0f} against {:.0f} of the 100 held-out sites.".format(*rows["correct_held_out"]),
             above(gain, error, 0),
             "jura_scores.csv. The paired gain at the held-out sites is positive.",
             f"none; sampling gives {error:.1f} sites in the gain",
