@@ -149,8 +149,7 @@ def test_only_an_unconverged_fit_warns():
         rrsm.fit(COORDS, LABELS, **BRIEF)
     with warnings.catch_warnings():
         warnings.simplefilter("error", rrsm.ConvergenceWarning)
-        # At a fixed rank, since the default prior can trap a chain on so few sites of noise.
-        assert rrsm.fit(COORDS, LABELS, rank=1, cores=1).convergence.converged
+        assert rrsm.fit(COORDS, LABELS, cores=1).convergence.converged
 
 
 def test_chains_that_disagree_and_divergences_are_reported():

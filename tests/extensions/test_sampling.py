@@ -13,7 +13,7 @@ from rrsm import mcmc_stats
 from rrsm.extensions.covariates import Covariates
 from rrsm.extensions.mesh import mesh_knots
 from rrsm.model import Model
-from rrsm.samplers.hmc import dynamics, ridges, shrinkage
+from rrsm.samplers.hmc import dynamics, moves, ridges, shrinkage
 from rrsm.samplers.hmc.sampler import HmcSampler
 
 PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=0.6, omega=(6, 4), phi=(4, 12), beta_sd=0.7)
@@ -155,6 +155,12 @@ def test_geweke_with_ridge_moves_fails_only_without_their_jacobian(broken, monke
         stretch = ridges._stretch
         monkeypatch.setattr(ridges, "_stretch", lambda *arguments: 0 * stretch(*arguments))
     assert (worst_z("spde", 1200) > 4) == broken
+
+
+def test_geweke_fails_when_resizing_drops_its_jacobian(monkeypatch):
+    metropolis = moves.metropolis
+    monkeypatch.setattr(moves, "metropolis", lambda *arguments: metropolis(*arguments[:-1], 0))
+    assert worst_z("auto", 600) > 4
 
 
 def test_geweke_fails_when_the_sampler_has_another_prior_than_auto():

@@ -1,4 +1,4 @@
-"""Two Metropolis moves, each reversible for the surrogate posterior."""
+"""Metropolis moves, each reversible for the surrogate posterior."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basis import Array
-from .dynamics import DIVERGENCE, Point, Scales, leapfrog
+from .dynamics import DIVERGENCE, Point, Scales, evaluate, leapfrog
 from .loadings import reflection
 from .surrogate import Surrogate
 
 MAX_FLIP_STEPS = 1500
+RESIZINGS = 4
 
 
 class Move(NamedTuple):
@@ -74,3 +75,27 @@ def flip(
     held[: factor + 1] = held[:, : factor + 1] = 0.0
     scales = scales._replace(loadings=held)
     return trajectory(rng, surrogate, scales, point, step_size, steps, shift)
+
+
+def resize(rng: np.random.Generator, surrogate: Surrogate, point: Point) -> Point:
+    """A random walk in the log of the loadings' size, which keeps mu and z.
+
+    Where the data say little, the shrinkage prior lets that size range over orders of magnitude.
+    No one step size suits them all, so trajectories alone stick at the small end.
+    """
+    for _ in range(RESIZINGS):
+        position = point.position.copy()
+        at, growth = surrogate.blocks(position), rng.normal(0, 10 ** rng.uniform(-1, 0.2))
+        at.centre[:, 0] += math.expm1(growth) * (at.centre[:, 0] - point.mu)
+        at.loadings[:] *= math.exp(growth)
+        point = metropolis(rng, surrogate, point, position, growth * at.loadings.size)
+    return point
+
+
+def metropolis(
+    rng: np.random.Generator, surrogate: Surrogate, point: Point, to: Array, log_jacobian: float
+) -> Point:
+    """Accept or reject a jump whose reverse was as likely to be proposed."""
+    proposed = evaluate(surrogate, to)
+    gain = proposed.log_density - point.log_density + log_jacobian
+    return proposed if -rng.exponential() < gain else point

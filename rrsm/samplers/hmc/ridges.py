@@ -13,7 +13,8 @@ import math
 import numpy as np
 
 from ...basis import Array
-from .dynamics import Point, Scales, evaluate
+from .dynamics import Point, Scales
+from .moves import metropolis
 from .surrogate import Blocks, Surrogate
 from .tuning import WHITE_BOOST
 from .waves import wave_amplitudes
@@ -32,9 +33,7 @@ def cross_ridges(
         position = point.position.copy()
         change = _change_range if rng.random() < 1 / (1 + rank) else _stretch
         log_jacobian = change(rng, surrogate, surrogate.blocks(position), fixed)
-        proposed = evaluate(surrogate, position)
-        if -rng.exponential() < proposed.log_density - point.log_density + log_jacobian:
-            point = proposed
+        point = metropolis(rng, surrogate, point, position, log_jacobian)
     return point
 
 

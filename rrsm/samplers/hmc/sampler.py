@@ -24,7 +24,7 @@ from . import effects
 from .dynamics import Point, Scales, evaluate
 from .field import LEVELS, sparse_field
 from .loadings import triangularise
-from .moves import Move, flip, trajectory
+from .moves import Move, flip, resize, trajectory
 from .ridges import cross_ridges
 from .surrogate import Surrogate, build_surrogate
 from .tuning import SHORTEST, fisher_scales, slow_coordinates, trajectory_length
@@ -244,14 +244,18 @@ class HmcSampler:
         flip_share = flip_effort / (flip_effort + (1 - flip_effort) * state.flip_cost)
         # Only the paper's prior splits the posterior into modes of opposite sign.
         kind = flip if rng.random() < flip_share and not self.model.shrinkage else trajectory
-        # The ridges are crossed first or last at random, which is reversible too.
-        turn = rng.integers(2) if self._has_ridges else None
+
+        def jump(start: Point) -> Point:
+            if self._has_ridges:
+                return cross_ridges(rng, surrogate, state.scales, start)
+            return resize(rng, surrogate, start)
+
+        # Any jumps come first or last at random, which is reversible too.
+        turn = rng.integers(2) if self._has_ridges or self.model.shrinkage else None
         if turn == 0:
-            point = cross_ridges(rng, surrogate, state.scales, point)
+            point = jump(point)
         move = kind(rng, surrogate, state.scales, point, state.step_size, state.steps)
-        if turn == 1:
-            move = move._replace(point=cross_ridges(rng, surrogate, state.scales, move.point))
-        return move
+        return move._replace(point=jump(move.point)) if turn == 1 else move
 
 
 def _mean(values: list[float]) -> float:
