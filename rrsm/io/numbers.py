@@ -60,6 +60,11 @@ def _read(cell: str, decimal: str) -> float:
     return math.nan if text.casefold() in MISSING else math.inf
 
 
+class NotANumber(InputError):
+    cell: int
+    """Its place among the cells that were read."""
+
+
 def parse_numbers(
     cells: Sequence[str], where: Callable[[int], str], decimal: str | None, *, prefer_point: bool
 ) -> Array:
@@ -80,7 +85,9 @@ def parse_numbers(
         index = int(faults[best].argmax())
         mixed = math.isfinite(_read(cells[index], "," if marks[best] == "." else "."))
         mend = "Use one decimal mark throughout" if mixed else "Correct it, or leave the cell empty"
-        raise InputError(f"{where(index)}: {cells[index]!r} is not a number. {mend}.")
+        error = NotANumber(f"{where(index)}: {cells[index]!r} is not a number. {mend}.")
+        error.cell = index
+        raise error
     if len(marks) == 2 and not faults[1 - best].any():
         differing = np.flatnonzero(np.nan_to_num(readings[0]) != np.nan_to_num(readings[1]))
         if differing.size:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..errors import InputError, notify
 from .atomic import PathLike
+from .numbers import NotANumber
 from .tables import Dialect, Table, read_table, spelling_key, tidy
 
 _NUMBER_START = re.compile(r"\W*\d")
@@ -72,10 +73,9 @@ def read_columns(
     numbers = [name for name in names if name not in texts]
     try:
         frame = pd.DataFrame(table.numbers(*numbers), columns=list(numbers))
-    except InputError as error:
-        for name in either:
-            if f"column {name}:".casefold() in str(error).casefold():
-                raise InputError(f"{error} If it holds categories: --categorical {name}") from None
+    except NotANumber as error:
+        if (name := numbers[error.cell % len(numbers)]) in either:
+            raise InputError(f"{error} If it holds categories: --categorical {name}") from None
         raise
     unknown = {"", *map(spelling_key, missing)}
     for name in texts:
