@@ -44,6 +44,25 @@ def test_swapping_the_contenders_changes_the_verdict(paper, names):
     assert [name for name in names if true[name] == swapped[name]] == []
 
 
+def test_the_jura_counts_are_reproduced_only_near_the_published_ones():
+    def verdict(missed):
+        scores = PUBLISHED.table("jura_scores")
+        scores["correct"] = scores["method"].map(kernel_logistic.JURA_COUNTS) - missed
+        return kernel_logistic.jura_claims(scores)[0].verdict
+
+    assert verdict(kernel_logistic.NEAR_COUNT) == "reproduced"
+    assert verdict(kernel_logistic.NEAR_COUNT + 1) == "differs"
+
+
+@pytest.mark.parametrize(
+    ("loss", "verdict"), [(80, "reproduced"), (99, "inconclusive"), (120, "differs")]
+)
+def test_the_varying_model_fits_better_only_beyond_the_error(loss, verdict):
+    fits = PUBLISHED.table("coregional_fits").assign(D=100, D_mcse=1)
+    fits.loc[fits["model"] == "varying-full", "D"] = loss
+    assert lectures.outcome_claims(fits)[0].verdict == verdict
+
+
 def test_a_one_sided_sweep_forgets_where_it_started_but_counts_every_pair():
     cells = lattices.gaussian_processes(np.random.default_rng(1))
     gibbs = cases.study("automultinomial").OneSided(cells.design.to_numpy(), cells.adjacency)
