@@ -1,4 +1,4 @@
-"""The predictive process: exponential correlations between sites and knots."""
+"""The predictive process: correlations between sites and knots."""
 
 from __future__ import annotations
 
@@ -13,15 +13,22 @@ Array = NDArray[np.float64]
 
 # So many float64 values, and their exponentials, stay in a core's cache.
 CACHE_BLOCK = 2**15
+# The Matern keeps a trace of the exponential, or knots that nearly coincide would make Q singular.
+SMOOTHNESS = {"exponential": 0.0, "matern": 0.999}
 
 
 def distances(first: Array, second: Array) -> Array:
     return cdist(first, second)
 
 
-def correlation(distance: Array, phi: float) -> Array:
-    """exp(-distance / phi): Q between knots, B between sites and knots."""
-    scaled = distance * (-1.0 / phi)
+def correlation(distance: Array, phi: float, smoothness: float = 0.0) -> Array:
+    """Q between knots, B between sites and knots.
+
+    It is the paper's exp(-distance / phi) at a smoothness of 0, and the Matern 3/2 at 1.
+    """
+    scaled = distance * (-(1 + smoothness) / phi)
+    if smoothness:
+        return (1 - smoothness * scaled) * np.exp(scaled)
     return np.exp(scaled, out=scaled)
 
 
@@ -34,13 +41,13 @@ def lower_cholesky(matrix: Array, *, overwrite: bool = False) -> Array:
     return factor
 
 
-def project(site_distances: Array, phi: float, weights: Array) -> Array:
+def project(site_distances: Array, phi: float, weights: Array, smoothness: float = 0.0) -> Array:
     """The factors F = B W, shape (n, u), without ever holding the whole of B."""
     factors = np.empty((len(site_distances), weights.shape[1]))
     block = max(16, CACHE_BLOCK // len(weights))
     for start in range(0, len(factors), block):
         rows = slice(start, start + block)
-        np.matmul(correlation(site_distances[rows], phi), weights, out=factors[rows])
+        np.matmul(correlation(site_distances[rows], phi, smoothness), weights, out=factors[rows])
     return factors
 
 

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
-from .basis import Array
+from .basis import SMOOTHNESS, Array
 from .coordinates import Frame
 from .errors import InputError, notify, one_of, whole_number
 from .extensions.covariates import Covariates
-from .extensions.mesh import BASES, DEFAULT_NODES, mesh_knots
+from .extensions.mesh import DEFAULT_NODES, MESHES, mesh_knots
 from .knots import default_count, place_knots
 from .model import Model, checked_rank
-from .observations import Label, as_counts, as_offset, extent
+from .observations import Label, as_counts, as_offset, extent, patchiness
 from .priors import Priors
 from .result import Fit, Settings, sample
 from .samplers import SAMPLERS
@@ -27,6 +27,8 @@ from .samplers.runner import new_chains
 
 DEFAULT_RANK = 3  # for the samplers that cannot serve "auto"
 AUTO_RANK = 8  # the most factors that "auto" fits
+# Patches need large logits, and on those the exponential's roughness would fray the borders.
+PATCHY = 0.5
 
 
 def fit(
@@ -39,7 +41,7 @@ def fit(
     knot_layout: str = "spread",
     priors: Priors | None = None,
     residual: bool | None = None,
-    basis: str = "exponential",
+    basis: str | None = None,
     covariates: Any = None,
     covariate_form: str = "free",
     covariate_rank: int | None = None,
@@ -71,9 +73,10 @@ def fit(
             sites, or on a "grid".
         priors: See `Priors`.
         residual: True for the modified predictive process, and False for the paper's. By default
-            True if the rank is "auto" and the basis is "exponential".
-        basis: The paper's "exponential"; or, for many sites, "wendland" or "spde" on a mesh of
-            about `knots` nodes (by default 1,600).
+            True if the rank is "auto" and there is no mesh.
+        basis: The paper's "exponential" or the smoother "matern"; or, for many sites, "wendland" or
+            "spde" on a mesh of about `knots` nodes (by default 1,600). By default "exponential",
+            or "matern" if the rank is "auto", the process modified and the classes lie in patches.
         covariates: A data frame or array with a row a site. A column that is not numeric is
             categorical, with its most frequent category as the baseline.
         covariate_form: Their coefficients are "free", or act through the "shared" loadings of the
@@ -94,18 +97,19 @@ def fit(
         progress: Whether to show a bar. By default, on a terminal or in a notebook.
     """
     one_of("sampler", sampler, SAMPLERS)
-    one_of("basis", basis, BASES)
+    if basis is not None:
+        one_of("basis", basis, (*SMOOTHNESS, *MESHES))
     one_of("likelihood", likelihood, ("multinomial", "poisson"))
     priors = Priors() if priors is None else priors
     if not isinstance(priors, Priors):
         raise InputError(f"priors is {priors!r}; give an rrsm.Priors.")
-    poisson, on_mesh = likelihood == "poisson", basis != "exponential"
+    poisson, on_mesh = likelihood == "poisson", basis in MESHES
     auto = rank == "auto" or (rank is None and sampler == "hmc")
     residual = (auto and not on_mesh) if residual is None else bool(residual)
     extensions = {
         'rank="auto"': auto,
         "residual=True": residual,
-        f"the basis {basis}": on_mesh,
+        f"the basis {basis}": basis not in (None, "exponential"),
         "covariates": covariates is not None,
         "Poisson counts": poisson,
     }
@@ -113,7 +117,7 @@ def fit(
         asked = " or ".join(name for name, is_on in extensions.items() if is_on)
         raise InputError(f'The sampler {sampler} cannot serve {asked}; use sampler="hmc".')
     for clash, message in (
-        (residual and on_mesh, 'residual=True needs basis="exponential"'),
+        (residual and on_mesh, 'residual=True needs basis="exponential" or "matern"'),
         (offset is not None and not poisson, 'offset needs likelihood="poisson"'),
         (
             covariates is None and (covariate_form != "free" or covariate_rank is not None),
@@ -143,6 +147,9 @@ def fit(
     if extent(sites) == 0:
         raise InputError("coords holds a single place; a spatial fit needs at least two.")
     _suspect_strays(sites)
+    if basis is None:
+        smooth = auto and residual and not poisson and patchiness(sites, counts) > PATCHY
+        basis = "matern" if smooth else "exponential"
     logit_count = len(names) - (not poisson)
     if auto or rank is None:
         rank = min(AUTO_RANK if auto else DEFAULT_RANK, logit_count)

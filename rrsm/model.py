@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from .basis import Array, Basis, distances, project
+from .basis import SMOOTHNESS, Array, Basis, distances, project
 from .errors import InputError, whole_number
 from .extensions.covariates import Covariates
 from .extensions.mesh import Mesh
@@ -35,7 +35,7 @@ class Parameters:
     omega: Array
     """Precisions of the factors, shape (u,)."""
     phi: float
-    """Range of the exponential correlation."""
+    """Range of the correlation."""
     w: Array
     """Weights at the knots, shape (k, u)."""
 
@@ -77,7 +77,11 @@ class Model:
 
     @cached_property
     def mesh(self) -> Mesh | None:
-        return None if self.basis_kind == "exponential" else Mesh(self.basis_kind, self.knots)
+        return None if self.basis_kind in SMOOTHNESS else Mesh(self.basis_kind, self.knots)
+
+    @property
+    def smoothness(self) -> float:
+        return SMOOTHNESS.get(self.basis_kind, 0.0)
 
     @cached_property
     def trials(self) -> Array:

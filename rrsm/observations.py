@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from .basis import Array
 from .errors import InputError
@@ -38,6 +39,18 @@ def as_coords(coords: ArrayLike, name: str = "coords", *, gaps: bool = False) ->
 def extent(coords: Array) -> float:
     """The longer side of the bounding box."""
     return float(np.ptp(coords, axis=0).max())
+
+
+def patchiness(coords: Array, counts: Array) -> float:
+    """Cohen's kappa between each site and its nearest: 0 with no pattern, 1 if all agree."""
+    trials = counts.sum(axis=1)
+    coords, shares = coords[trials > 0], counts[trials > 0] / trials[trials > 0, None]
+    if len(coords) < 2:
+        return 0.0
+    first, second = KDTree(coords).query(coords, 2)[1].T
+    nearest = np.where(first == np.arange(len(coords)), second, first)  # a twin may come first
+    agreement, chance = (shares * shares[nearest]).sum() / len(shares), (shares.mean(0) ** 2).sum()
+    return float((agreement - chance) / (1 - chance))
 
 
 def as_counts(

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 from threadpoolctl import threadpool_limits
 
-from .basis import Array, distances
+from .basis import Array, correlation, distances
 from .errors import InputError
 from .extensions.mesh import Mesh
 from .extensions.residual import PredictiveNoise
@@ -47,6 +47,7 @@ class Predictor:
     mesh: Mesh | None = None
     noise: PredictiveNoise | None = None
     poisson: bool = False
+    smoothness: float = 0.0
 
     def logits(self, coords: Array, rng: np.random.Generator | None = None) -> Array:
         """Shape (S, sites, J-1), in one piece. `rng` goes to `PredictiveNoise.at`."""
@@ -68,11 +69,10 @@ class Predictor:
             by_site = self.mesh.functions(coords) @ self._weights_by_knot
             return by_site.reshape(len(coords), len(self.phi), -1).swapaxes(0, 1)
         distance = distances(coords, self.knots)
-        basis = np.empty_like(distance)
         factors = np.empty((len(self.phi), len(coords), self.w.shape[2]))
         for draw, phi in enumerate(self.phi):
             if draw == 0 or phi != self.phi[draw - 1]:
-                np.exp(np.multiply(distance, -1.0 / phi, out=basis), out=basis)
+                basis = correlation(distance, phi, self.smoothness)
             np.dot(basis, self.w[draw], out=factors[draw])
         return factors + self.noise.at(distance, rng) if self.noise else factors
 

@@ -162,13 +162,15 @@ class Predictive:
             for name, array in self.posterior.items()
         }
         omega, noisy = arrays.pop("omega"), noise and self.model.residual
+        smoothness = self.model.smoothness
         return Predictor(
             self.knots,
             **arrays,
             cores=limits.available_threads(),
             mesh=self.model.mesh,
-            noise=PredictiveNoise(self.knots, arrays["phi"], omega) if noisy else None,
+            noise=PredictiveNoise(self.knots, arrays["phi"], omega, smoothness) if noisy else None,
             poisson=self.poisson,
+            smoothness=smoothness,
         )
 
     @property

@@ -47,6 +47,7 @@ def describe_model(posterior: xr.Dataset, model: Model, classes: list[Label]) ->
         leading = 1 + int((factor_shares(posterior, model).cumsum() < LEADING_SHARE).sum())
         rank = f"rank auto ({leading} of {model.rank} factors carry {LEADING_SHARE:.0%})"
     knots = f"{model.basis_kind} functions" if model.mesh else "knots"
+    knots += " (matern)" * (model.smoothness > 0)
     parts = [
         f"{len(model.coords):,} sites, {len(classes)} classes ({kind}), {rank}",
         f"{len(model.knots):,} {knots}" + " with residual noise" * model.residual,

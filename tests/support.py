@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import special, stats
+from sklearn.gaussian_process.kernels import Matern
 
 import rrsm
 from rrsm.model import Model
@@ -22,7 +23,10 @@ needs_rhode_island = pytest.mark.skipif(
 )
 
 
-def kernel(first, second, phi):
+def kernel(first, second, phi, basis="exponential"):
+    if basis == "matern":
+        first, second = 1.999 * first / phi, 1.999 * second / phi
+        return 0.999 * Matern(np.sqrt(3), nu=1.5)(first, second) + 0.001 * kernel(first, second, 1)
     return np.exp(-np.linalg.norm(first[:, None] - second[None], axis=-1) / phi)
 
 

@@ -87,7 +87,8 @@ def _points_and_model(command: argparse.ArgumentParser) -> argparse._ArgumentGro
     add = command.add_argument_group("extensions").add_argument
     switch = argparse.BooleanOptionalAction
     add("--residual", action=switch, help="the modified predictive process (default: if rank auto)")
-    add("--basis", choices=("exponential", "wendland", "spde"), help="the last two are sparse")
+    bases = "exponential", "matern", "wendland", "spde"
+    add("--basis", choices=bases, help="the last two are sparse (default: one of the first two)")
     add("--covariates", nargs="+", default=[], metavar="COLUMN", help="columns of numbers or words")
     add("--categorical", nargs="+", default=[], metavar="COLUMN", help="covariates that are codes")
     add("--covariate-form", choices=("free", "shared", "separate"), help="(default: free)")

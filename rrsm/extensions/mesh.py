@@ -18,7 +18,7 @@ from scipy.spatial import KDTree
 from ..basis import Array
 from ..observations import extent
 
-BASES = ("exponential", "wendland", "spde")
+MESHES = ("wendland", "spde")
 DEFAULT_NODES = 1600
 MARGIN = 0.08  # of the extent, on each side: the mesh's edge distorts the field near it
 OVERLAP = 2.5  # a Wendland function's radius, in spacings, as in LatticeKrig

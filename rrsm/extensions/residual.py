@@ -22,13 +22,13 @@ def inverse_factor(cholesky: Array) -> Array:
     return dtrtri(cholesky, lower=True)[0]
 
 
-def dropped_variance(inverse: Array, site_distances: Array, phi: float) -> Array:
+def dropped_variance(inverse: Array, site_distances: Array, phi: float, smoothness: float) -> Array:
     """1 - b' Q^-1 b for each site, given L^-1."""
     variance = np.zeros(len(site_distances))
     off_knots = np.flatnonzero(site_distances.min(axis=1) > 0)
     for start in range(0, len(off_knots), ROWS):
         rows = off_knots[start : start + ROWS]
-        basis = correlation(site_distances[rows], phi)
+        basis = correlation(site_distances[rows], phi, smoothness)
         white = dtrmm(1.0, inverse, basis.T, lower=True, overwrite_b=True)
         variance[rows] = 1 - np.einsum("ki,ki->i", white, white)
     return np.maximum(variance, 0.0)
@@ -61,13 +61,14 @@ class PredictiveNoise:
     at a few Chebyshev nodes and interpolated.
     """
 
-    def __init__(self, knots: Array, phi: Array, omega: Array) -> None:
+    def __init__(self, knots: Array, phi: Array, omega: Array, smoothness: float = 0.0) -> None:
+        self.smoothness = smoothness
         logs, between = np.log(phi), distances(knots, knots)
         middle, half = (logs.max() + logs.min()) / 2, np.ptp(logs) / 2 + 1e-6
-        nodes = chebpts1(4 + math.ceil(4 * half))
+        nodes = chebpts1(4 + math.ceil(4 * half * (1 + smoothness)))
         self.ranges = np.exp(middle + half * nodes)
         self.inverses = [
-            inverse_factor(lower_cholesky(correlation(between, r))) for r in self.ranges
+            inverse_factor(lower_cholesky(correlation(between, r, smoothness))) for r in self.ranges
         ]
         at_draws, at_nodes = (
             chebvander(x, len(nodes) - 1) for x in ((logs - middle) / half, nodes)
@@ -83,7 +84,7 @@ class PredictiveNoise:
     def spread(self, site_distances: Array) -> Array:
         """The square root of the dropped variance, shape (S, sites)."""
         at_nodes = [
-            dropped_variance(inverse, site_distances, phi)
+            dropped_variance(inverse, site_distances, phi, self.smoothness)
             for inverse, phi in zip(self.inverses, self.ranges, strict=True)
         ]
         return np.sqrt(np.maximum(self.interpolation @ at_nodes, 0.0))

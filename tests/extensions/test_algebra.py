@@ -6,8 +6,10 @@ from scipy import stats
 from support import differences, kernel, small_model
 
 import rrsm
+from rrsm.basis import SMOOTHNESS
 from rrsm.extensions import residual
 from rrsm.extensions.mesh import Mesh, mesh_knots
+from rrsm.observations import patchiness
 from rrsm.samplers.conditionals import WeightsConditional
 from rrsm.samplers.skew import SkewNormal
 
@@ -47,14 +49,15 @@ def test_the_basis_functions():
     np.testing.assert_allclose(bumps.sum(axis=1), 1, atol=0.02)  # they ripple between nodes
 
 
-def test_with_a_knot_at_every_site_the_modified_process_is_the_gaussian_process():
+@pytest.mark.parametrize("basis", ["exponential", "matern"])
+def test_with_a_knot_at_every_site_the_modified_process_is_the_gaussian_process(basis):
     labels, new = np.arange(40) % 3, np.r_[COORDS[:3], COORDS[:9] + 0.11]
     run = {"draws": 400, "warmup": 40, "chains": 1}
-    fit = rrsm.fit(COORDS, labels, rank=2, knots=COORDS, residual=True, **run)
+    fit = rrsm.fit(COORDS, labels, rank=2, knots=COORDS, residual=True, basis=basis, **run)
     logits, draws, scores = fit.logits(new).values[0], fit.posterior.isel(chain=0), []
     for index in range(400):
         mu, gamma, omega, phi, w = (draws[name].values[index] for name in draws.data_vars)
-        between, across = kernel(COORDS, COORDS, phi), kernel(new, COORDS, phi)
+        between, across = kernel(COORDS, COORDS, phi, basis), kernel(new, COORDS, phi, basis)
         weights = np.linalg.solve(between, across.T).T  # kriging from the factors at the sites
         noise = np.linalg.solve(gamma, (logits[index] - mu).T).T - weights @ (between @ w)
         np.testing.assert_allclose(noise[:3], 0, atol=1e-6)
@@ -69,13 +72,14 @@ def test_with_a_knot_at_every_site_the_modified_process_is_the_gaussian_process(
     assert np.abs(np.corrcoef(scores.T) - np.eye(18)).max() < 4.5 / np.sqrt(400)
 
 
-def test_the_interpolated_variance_is_the_dropped_variance():
+@pytest.mark.parametrize("kind", SMOOTHNESS)
+def test_the_interpolated_variance_is_the_dropped_variance(kind):
     knots, phi = COORDS[:15], np.geomspace(0.05, 4, 30)
     distance = np.linalg.norm(COORDS[:, None] - knots, axis=2)
-    spread = residual.PredictiveNoise(knots, phi, np.ones((30, 1))).spread(distance)
-    for value, row in zip(phi, spread, strict=True):
-        basis = kernel(COORDS, knots, value)
-        kept = np.diag(basis @ np.linalg.solve(kernel(knots, knots, value), basis.T))
+    noise = residual.PredictiveNoise(knots, phi, np.ones((30, 1)), SMOOTHNESS[kind])
+    for value, row in zip(phi, noise.spread(distance), strict=True):
+        basis = kernel(COORDS, knots, value, kind)
+        kept = np.diag(basis @ np.linalg.solve(kernel(knots, knots, value, kind), basis.T))
         np.testing.assert_allclose(row**2, 1 - kept, atol=5e-4)
 
 
@@ -86,6 +90,16 @@ def test_maps_of_the_modified_process_average_over_its_noise():
     error = np.sqrt(2 * shares.var(axis=0) / 1000)
     assert (np.abs(fit.predict(COORDS)[:, 0] - shares.mean(axis=0)) <= 4 * error + 1e-9).all()
     np.testing.assert_allclose(fit.predict(COORDS[::-1]), fit.predict(COORDS)[::-1], atol=1e-12)
+
+
+def test_patchiness_is_cohens_kappa_with_the_nearest_site():
+    coords = np.r_[COORDS, [[5, 5], [5, 5], [7, 7], [7, 7]]]
+    labels = np.r_[COORDS[:, 0].astype(int), [0, 1, 2, 2]]
+    apart = np.linalg.norm(coords[:, None] - coords, axis=2) + 9 * np.eye(44)
+    nearest = apart.argmin(axis=1)
+    found = patchiness(np.r_[coords, [[1, 1]]], np.r_[np.eye(3)[labels], [[0, 0, 0]]])
+    chance = (labels == labels[:, None]).mean()
+    assert found == pytest.approx(((labels == labels[nearest]).mean() - chance) / (1 - chance))
 
 
 def test_the_third_derivatives():

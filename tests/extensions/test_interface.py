@@ -61,6 +61,26 @@ def test_large_poisson_counts_are_recovered_and_give_finite_criteria(points):
     np.testing.assert_allclose(areas.occurrence[0, 0], 1 - np.exp(-total).mean(axis=0))
 
 
+def test_the_defaults_are_smooth_on_patches_alone(points):
+    coords, patches = points[["x", "y"]], (3 * points.x).astype(int)
+
+    def basis(labels, **options):
+        return rrsm.fit(coords, labels, **BRIEF, **options).model.basis_kind
+
+    assert basis(patches) == "matern"
+    assert basis(points.label) == basis(patches, basis="exponential") == "exponential"
+    assert basis(patches, rank=1) == basis(patches, residual=False) == "exponential"
+
+
+def test_the_matern_bears_sites_that_nearly_coincide():
+    rng = np.random.default_rng(0)
+    coords = rng.random((12, 2)).repeat(6, axis=0) + 3e-7 * rng.standard_normal((72, 2))
+    labels = (3 * coords[:, 0]).astype(int)
+    fit = rrsm.fit(coords, labels, basis="matern", draws=60, warmup=100, chains=1)
+    predicted = np.array(fit.classes)[fit.predict(coords + 1e-4).values.argmax(axis=1)]
+    np.testing.assert_array_equal(predicted, labels)
+
+
 def test_auto_finds_that_one_factor_is_enough_or_that_it_is_not():
     coords, shares = np.random.default_rng(0).random((150, 2)), []
     for gamma in ([[1], [-1], [0.5], [0]], np.eye(4)):
@@ -80,6 +100,7 @@ def test_auto_finds_that_one_factor_is_enough_or_that_it_is_not():
     [
         {},
         {"rank": 1, "residual": True, "covariate_form": "shared"},
+        {"basis": "matern"},
         {"basis": "wendland", "covariate_form": "separate", "covariate_rank": 1},
         {"basis": "spde", "likelihood": "poisson", "offset": 1.5, "rank": 3},
     ],
@@ -111,6 +132,7 @@ def test_a_format_1_fit_with_extensions_still_opens():
     [
         ({"sampler": "laplace-mh", "rank": "auto"}, "cannot serve"),
         ({"sampler": "skew-mh", "covariates": np.arange(30)}, "cannot serve covariates"),
+        ({"sampler": "laplace-mh", "basis": "matern"}, "cannot serve the basis matern"),
         ({"basis": "spde", "residual": True}, "needs basis"),
         ({"offset": 1}, "needs likelihood"),
         ({"likelihood": "poisson", "offset": 5000}, "logarithm"),

@@ -17,7 +17,7 @@ from rrsm.samplers.hmc import dynamics, moves, ridges, shrinkage
 from rrsm.samplers.hmc.sampler import HmcSampler
 
 PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=0.6, omega=(6, 4), phi=(4, 12), beta_sd=0.7)
-CASES = ["free", "shared", "separate", "poisson", "residual", "wendland", "spde", "auto"]
+CASES = ["free", "shared", "separate", "poisson", "residual", "wendland", "spde", "auto", "matern"]
 
 
 def model_for(*cases):
@@ -30,6 +30,8 @@ def model_for(*cases):
             changes = {"covariates": Covariates.of(table, 10, 3, case, None)}
         elif case in ("wendland", "spde"):
             changes = {"basis_kind": case, "knots": mesh_knots(coords, 6)}
+        elif case == "matern":
+            changes = {"basis_kind": case, "residual": True}
         elif case == "poisson":
             changes = {"offset": rng.normal(-1, 0.5, 10)}
         else:
@@ -109,12 +111,13 @@ def worst_z(case, steps, believed=None):
         if truth.mesh:
             basis = truth.mesh.functions(model.coords).toarray()
         else:
-            basis = kernel(model.coords, model.knots, p.phi)
+            basis = kernel(model.coords, model.knots, p.phi, truth.basis_kind)
         logits = p.mu + basis @ p.w @ p.gamma.T
         if truth.covariates:
             logits += (truth.covariates.values - truth.covariates.values.mean(0)) @ draw.beta.T
         if truth.residual:
-            kept = basis @ np.linalg.solve(kernel(model.knots, model.knots, p.phi), basis.T)
+            between = kernel(model.knots, model.knots, p.phi, truth.basis_kind)
+            kept = basis @ np.linalg.solve(between, basis.T)
             logits += np.sqrt(1 - np.diag(kept))[:, None] * at.white[4:] @ at.loadings.T
         if truth.offset is None:
             counts = rng.multinomial(2, softmax(logits))

@@ -1,4 +1,7 @@
-from dataclasses import asdict
+import os
+import subprocess
+import sys
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -120,3 +123,22 @@ def test_large_counts_raise_the_accuracy_and_keep_the_exact_test_passing():
     assert fit.cursors[0].state["level"] > 0
     assert fit.blocks().acceptance["exact"] > 0.7
     assert np.abs(fit.logits(coords).mean(("chain", "draw")) - truth.logits).mean() < 0.2
+
+
+@pytest.mark.parametrize(("level", "reached"), [(0, DENSE - 1), (DENSE - 1, DENSE)])
+def test_the_dense_field_is_the_last_resort(level, reached):
+    sampler, state, _ = started()
+    state = replace(state, level=level, errors=np.array([-1e3, 0, 1e3]))
+    assert sampler._retune(np.random.default_rng(0), state).level == reached
+
+
+def test_the_run_that_compiles_gives_the_draws_of_later_runs(tmp_path):
+    script = (
+        "import numpy as np, rrsm; x = np.random.default_rng(0).random((60, 2)); "
+        "fit = rrsm.fit(x, (4 * x[:, 0]).astype(int), knots=30, draws=3, warmup=15, chains=1); "
+        "print(fit.posterior.mu.values.tolist())"
+    )
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-W", "ignore", "-c", script]
+    first, second = (subprocess.check_output(command, env=environment) for _ in range(2))
+    assert first == second

@@ -14,12 +14,16 @@ from ...errors import InputError, one_of
 from ...observations import Label
 from .pairs import Points, count_pairs
 
+
+def _spherical(distance: Array, scale: float) -> Array:
+    reach = np.minimum(distance / scale, 1)
+    return (0.5 * reach**2 - 1.5) * reach + 1
+
+
 SHAPES: dict[str, Callable[[Array, float], Array]] = {
     "gaussian": lambda distance, scale: np.exp(-np.minimum((distance / scale) ** 2, 200)),
     "exponential": correlation,
-    "spherical": lambda distance, scale: np.polyval(
-        [0.5, 0, -1.5, 1], np.minimum(distance / scale, 1)
-    ),
+    "spherical": _spherical,
 }
 FEWEST_LAGS = 3
 

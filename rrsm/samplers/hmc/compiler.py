@@ -32,7 +32,13 @@ def compiled(function: Function) -> Function:
     # Numba's cache misses an edit to a callee in another file, unless the name changes too.
     function.__qualname__ += f"_{_SOURCES:x}"
     return numba.njit(
-        function, cache=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True
+        function,
+        cache=True,
+        fastmath=_FAST_MATH,
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        # Or the run that compiles calls other copies than later runs do, which round differently.
+        forceinline=True,
     )
 
 

@@ -1,6 +1,6 @@
 """A sparse stand-in for the map from white noise z to the factors, F = B L^-T z.
 
-Under the exponential correlation, near knots screen off far ones. So, with the knots in
+Under either of our correlations, near knots screen off far ones. So, with the knots in
 coarse-to-fine order, each knot's value is close to a weighted sum of a few dozen earlier ones plus
 its own noise, and each site's value to a weighted sum of a few dozen knots (Vecchia's
 approximation). The weights are tabulated at nodes in log phi and interpolated linearly.
@@ -61,6 +61,7 @@ class Field(NamedTuple):
     """A cache of nodes, a row each: the neighbours' weights, then each noisy row's noise scale."""
     nodes: NDArray[np.int64]
     """The node that each row of `tables` holds, or -1."""
+    smoothness: float = 0.0
 
 
 def sparse_field(model: Model, phi: float, level: int) -> Field:
@@ -70,11 +71,11 @@ def sparse_field(model: Model, phi: float, level: int) -> Field:
     smallest, spacing, _ = LEVELS[level]
     count = len(model.knots)
     noisy = count + len(model.coords) * model.residual
-    factor = lower_cholesky(correlation(model.knot_distances, phi))
+    factor = lower_cholesky(correlation(model.knot_distances, phi, model.smoothness))
     inverse = solve_triangular(factor, np.eye(count), lower=True)
     kept = [np.tril(np.abs(inverse) >= smallest * np.diag(inverse)[:, None], -1)]
     for start in range(0, len(model.coords), 2048):
-        basis = correlation(model.site_distances[start : start + 2048], phi)
+        basis = correlation(model.site_distances[start : start + 2048], phi, model.smoothness)
         kept.append(np.abs(cho_solve((factor, True), basis.T).T) >= smallest)
     pattern = np.concatenate(kept)
     shape, rate = model.priors.range_prior
@@ -90,6 +91,7 @@ def sparse_field(model: Model, phi: float, level: int) -> Field:
         spacing,
         np.zeros((slots, entries), np.float32),
         np.full(slots, -1),
+        model.smoothness,
     )
 
 
@@ -131,7 +133,8 @@ def _tabulate(field: Field, phi: float, table: Singles) -> None:
             for b in range(a + 1):
                 dx = points[member, 0] - points[int(members[b]), 0]
                 dy = points[member, 1] - points[int(members[b]), 1]
-                rest = math.exp(-math.sqrt(dx * dx + dy * dy) / phi)
+                scaled = math.sqrt(dx * dx + dy * dy) * (1 + field.smoothness) / phi
+                rest = (1 + field.smoothness * scaled) * math.exp(-scaled)
                 for c in range(b):
                     rest -= factor[a, c] * factor[b, c]
                 factor[a, b] = rest / factor[b, b] if b < a else math.sqrt(max(rest, 1e-14))

@@ -174,9 +174,10 @@ class HmcSampler:
             w = model.mesh.weights(phi, white)
             factors = self._functions @ w
         else:
-            factor = lower_cholesky(correlation(model.knot_distances, phi), overwrite=True)
+            between = correlation(model.knot_distances, phi, model.smoothness)
+            factor = lower_cholesky(between, overwrite=True)
             w = solve_triangular(factor, white, lower=True, trans="T", check_finite=False)
-            factors = project(model.site_distances, phi, w)
+            factors = project(model.site_distances, phi, w, model.smoothness)
         logits = smooth = point.mu + factors @ gamma.T
         if model.covariates:
             left, right = effects.split(surrogate.effects, at.effects, at.loadings)
@@ -184,7 +185,9 @@ class HmcSampler:
             smooth += model.covariates.centred() @ beta.T
         if model.residual:
             inverse = residual.inverse_factor(factor)
-            spread = np.sqrt(residual.dropped_variance(inverse, model.site_distances, phi))
+            spread = np.sqrt(
+                residual.dropped_variance(inverse, model.site_distances, phi, model.smoothness)
+            )
             logits = smooth + spread[:, None] * at.white[count:] @ at.loadings.T
         parameters = Parameters(point.mu, gamma, scale**-2, phi, w[self._given_order])
         return Assessed(point, parameters, model.log_likelihood(logits), beta, smooth, spread)
@@ -225,7 +228,9 @@ class HmcSampler:
         if len(state.errors) > 2:
             error = state.errors.std(ddof=1)
             # The error falls about in step with the smallest weight that the field keeps.
-            while error > LEVELS[level].tolerated_error:
+            # But the last level is dense and far slower, so no mere forecast leads to it.
+            highest = min(len(LEVELS) - 1, max(level + 1, len(LEVELS) - 2))
+            while level < highest and error > LEVELS[level].tolerated_error:
                 error *= LEVELS[level + 1].smallest_weight / LEVELS[level].smallest_weight
                 level += 1
         phi = math.exp(self.surrogate(pattern_range, state.level).blocks(state.position).rest[0])
