@@ -24,7 +24,7 @@ class Criterion:
     """Each site's term of `elpd`."""
     effective_parameters: float
     mcse: float
-    """The Monte Carlo standard error of `elpd`: how much another seed would move it."""
+    """The Monte Carlo standard error of `elpd`, or how much another seed would move it."""
     pareto_k: Array | None = field(default=None, repr=False)
     """For LOO, each site's Pareto k. Above 0.7 that site's term is unreliable."""
 

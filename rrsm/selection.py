@@ -69,7 +69,7 @@ class Selection:
     fit: Fit
     """The best of the fits tried."""
     table: pd.DataFrame
-    """A row a rank, in the order tried: `order`, `rank`, `deviance`, `mcse`, `r_hat`, `ess`."""
+    """A row a rank, in the order tried, of `order`, `rank`, `deviance`, `mcse`, `r_hat`, `ess`."""
     criterion: str
 
     @property

@@ -95,7 +95,7 @@ class Result(running.Sample):
 
     @property
     def theta(self) -> Array:
-        """By chain and draw: beta a class at a time, and then gamma."""
+        """Beta a class at a time, and then gamma, by chain and draw."""
         beta, gamma = self.posterior.beta.values, self.posterior.gamma.values[..., None]
         return np.concatenate([beta.swapaxes(2, 3).reshape(*beta.shape[:2], -1), gamma], axis=2)
 

@@ -25,7 +25,7 @@ class Estimate:
     """What `pseudolikelihood` returns."""
 
     beta: Array
-    """Shape (p, K-1): each later class against the first."""
+    """Each later class against the first, shape (p, K-1)."""
     gamma: float
     covariance: Array
     """Of beta, a class at a time, and then gamma. It allows for dependence between neighbours."""

@@ -22,7 +22,7 @@ class Simulation(NamedTuple):
 
     y: Array
     surface: Array
-    """X beta + w: y without the nugget."""
+    """X beta + w, which is y without the nugget."""
 
 
 def simulate(
