@@ -24,7 +24,7 @@ PROCESSES = (
 Kernel = Callable[[Array, float], Array]
 KERNELS: dict[str, Kernel] = {
     "exponential": correlation,
-    "matern32": lambda distance, phi: (1 + distance / phi) * correlation(distance, phi),
+    "matern32": lambda distance, phi: correlation(distance, 2 * phi, smoothness=1),
     "gaussian": lambda distance, phi: np.exp(-np.minimum((distance / phi) ** 2, 200)),
     "bisquare": lambda distance, phi: np.maximum(1 - (distance / phi) ** 2, 0) ** 2,
 }

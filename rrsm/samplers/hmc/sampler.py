@@ -229,7 +229,7 @@ class HmcSampler:
             error = state.errors.std(ddof=1)
             # The error falls about in step with the smallest weight that the field keeps.
             # But the last level is dense and far slower, so no mere forecast leads to it.
-            highest = min(len(LEVELS) - 1, max(level + 1, len(LEVELS) - 2))
+            highest = max(level + 1, len(LEVELS) - 2)
             while level < highest and error > LEVELS[level].tolerated_error:
                 error *= LEVELS[level + 1].smallest_weight / LEVELS[level].smallest_weight
                 level += 1
