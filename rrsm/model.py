@@ -40,7 +40,7 @@ class Parameters:
     """Weights at the knots, shape (k, u)."""
 
     def logits(self, site_distances: Array) -> Array:
-        """psi, shape (n, J-1), at sites with the given (n, k) distances to the knots."""
+        """psi, shape (n, J-1), at sites with these (n, k) distances, in the paper's model."""
         return self.mu + project(site_distances, self.phi, self.w) @ self.gamma.T
 
 
@@ -96,6 +96,7 @@ class Model:
         return distances(self.knots, self.knots)
 
     def basis(self, phi: float) -> Basis:
+        """The paper's, for the samplers that serve no other."""
         return Basis.at(phi, self.site_distances, self.knot_distances)
 
     def log_likelihood(self, logits: Array) -> Array:

@@ -42,7 +42,7 @@ def extent(coords: Array) -> float:
 
 
 def patchiness(coords: Array, counts: Array) -> float:
-    """Cohen's kappa between each site and its nearest: 0 with no pattern, 1 if all agree."""
+    """Agreement with the nearest site, beyond chance: 0 with no pattern, 1 if all agree."""
     trials = counts.sum(axis=1)
     coords, shares = coords[trials > 0], counts[trials > 0] / trials[trials > 0, None]
     if len(coords) < 2:

@@ -92,7 +92,7 @@ def test_maps_of_the_modified_process_average_over_its_noise():
     np.testing.assert_allclose(fit.predict(COORDS[::-1]), fit.predict(COORDS)[::-1], atol=1e-12)
 
 
-def test_patchiness_is_cohens_kappa_with_the_nearest_site():
+def test_patchiness_is_agreement_beyond_chance_with_the_nearest_site():
     coords = np.r_[COORDS, [[5, 5], [5, 5], [7, 7], [7, 7]]]
     labels = np.r_[COORDS[:, 0].astype(int), [0, 1, 2, 2]]
     apart = np.linalg.norm(coords[:, None] - coords, axis=2) + 9 * np.eye(44)
