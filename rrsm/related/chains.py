@@ -6,9 +6,9 @@ import math
 import secrets
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,9 @@ import xarray as xr
 
 from .. import diagnostics, limits
 from ..basis import Array
-from ..errors import ConvergenceWarning, whole_number
+from ..errors import ConvergenceWarning, InputError, whole_number
 from ..samplers.base import Plan, Sampler
-from ..samplers.runner import new_chains, run_chains
+from ..samplers.runner import Chain, new_chains, run_chains
 
 
 def tuned(root: Array, normal: Array, acceptance: float, target: float, iteration: int) -> Array:
@@ -36,6 +36,59 @@ def chance(log_ratio: float) -> float:
     return 1.0 if log_ratio >= 0 else math.exp(log_ratio) if log_ratio < 0 else 0.0
 
 
+@dataclass(frozen=True)
+class Run:
+    """Chains and their plan. A draw is a dictionary, in which "accept_" marks a statistic."""
+
+    plan: Plan
+    chains: list[Chain]
+    dimensions: Mapping[str, Sequence[str]]
+    labels: Mapping[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        build: Callable[[], Sampler],
+        dimensions: Mapping[str, Sequence[str]],
+        labels: Mapping[str, Any],
+        *,
+        draws: int = 1000,
+        warmup: int = 1000,
+        chains: int = 2,
+        cores: int | None = 1,
+        seed: int | None = 1,
+        progress: bool | None = None,
+    ) -> Run:
+        plan = Plan(build, whole_number("warmup", warmup, 0), 0)
+        seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, 0)
+        started = new_chains(seed, whole_number("chains", chains, 1))
+        return cls(plan, started, dimensions, labels).longer(draws, cores, progress)
+
+    def longer(self, draws: int, cores: int | None, progress: bool | None) -> Run:
+        plan = replace(self.plan, draws=self.plan.draws + whole_number("draws", draws, 1))
+        chains = [replace(chain) for chain in self.chains]
+        run_chains(plan, chains, cores=limits.checked_cores(cores), progress=progress)
+        return replace(self, plan=plan, chains=chains)
+
+    def datasets(self) -> tuple[xr.Dataset, xr.Dataset]:
+        """The posterior and the statistics."""
+        rows = [chain.draws() for chain in self.chains]
+        everything = xr.Dataset(
+            {
+                name: (
+                    ("chain", "draw", *self.dimensions.get(name, ())),
+                    np.stack([row[name] for row in rows]),
+                )
+                for name in rows[0]
+            }
+        )
+        known = {name: values for name, values in self.labels.items() if name in everything.dims}
+        known |= {"chain": range(len(rows)), "draw": range(self.plan.draws)}
+        everything = everything.assign_coords(known)
+        statistics = [name for name in rows[0] if name.startswith("accept_")]
+        return everything.drop_vars(statistics), everything[statistics]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """Posterior draws, judged as the core judges its own."""
@@ -44,6 +97,7 @@ class Sample:
     """By chain and draw."""
     sample_stats: xr.Dataset
     """The acceptance of each block, by chain and draw."""
+    run: Run | None = field(default=None, kw_only=True)
 
     unmonitored: ClassVar[tuple[str, ...]] = ()
     """Variables that are too large, or too little identified, to summarise."""
@@ -69,10 +123,20 @@ class Sample:
         """Mean, spread, Monte Carlo error, ESS and R-hat of each parameter."""
         return diagnostics.summarise(self.monitored)
 
+    def extend(self, draws: int, *, cores: int | None = 1, progress: bool | None = None) -> Self:
+        """A new result with so many more draws in each chain, as if it had never stopped."""
+        if self.run is None:
+            raise InputError("These draws came without their chains, so they cannot be extended.")
+        run = self.run.longer(draws, cores, progress)
+        posterior, statistics = run.datasets()
+        dropped = {dim: 0 for dim in posterior.dims if dim not in self.posterior.dims}
+        posterior = posterior.isel(dropped, drop=True)
+        return replace(self, posterior=posterior, sample_stats=statistics, run=run)
+
     def warn_if_unconverged(self) -> None:
         state = self.convergence
         if not state.converged:
-            message = f"The fit has not converged: {self._health()}. Ask for more draws."
+            message = f"The fit has not converged: {self._health()}. Extend it by more draws."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
     def _health(self) -> str:
@@ -89,30 +153,10 @@ def run(
     build: Callable[[], Sampler],
     dimensions: Mapping[str, Sequence[str]],
     labels: Mapping[str, Any],
-    *,
-    draws: int = 1000,
-    warmup: int = 1000,
-    chains: int = 2,
-    cores: int | None = 1,
-    seed: int | None = 1,
-    progress: bool | None = None,
+    **sampling: Any,
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    """The posterior and the statistics. A draw is a dictionary; "accept_" marks a statistic."""
-    plan = Plan(build, whole_number("warmup", warmup, 0), whole_number("draws", draws, 1))
-    seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, 0)
-    started = new_chains(seed, whole_number("chains", chains, 1))
-    run_chains(plan, started, cores=limits.checked_cores(cores), progress=progress)
-    rows = [chain.draws() for chain in started]
-    everything = xr.Dataset(
-        {
-            name: (("chain", "draw", *dimensions.get(name, ())), np.stack([r[name] for r in rows]))
-            for name in rows[0]
-        }
-    )
-    known = {name: values for name, values in labels.items() if name in everything.dims}
-    everything = everything.assign_coords(chain=range(chains), draw=range(draws), **known)
-    statistics = [name for name in rows[0] if name.startswith("accept_")]
-    return everything.drop_vars(statistics), everything[statistics]
+    """The posterior and the statistics of `Run.of`."""
+    return Run.of(build, dimensions, labels, **sampling).datasets()
 
 
 def evenly(posterior: xr.Dataset, draws: int | None) -> list[dict[str, Any]]:

@@ -157,7 +157,7 @@ def test_geweke_with_ridge_moves_fails_only_without_their_jacobian(broken, monke
     if broken:
         stretch = ridges._stretch
         monkeypatch.setattr(ridges, "_stretch", lambda *arguments: 0 * stretch(*arguments))
-    assert (worst_z("spde", 1200) > 4) == broken
+    assert (worst_z("spde", 5000) > 4) == broken
 
 
 def test_geweke_fails_when_resizing_drops_its_jacobian(monkeypatch):

@@ -102,6 +102,8 @@ def test_gradients(name):
     walked, rest = model.first(np.random.default_rng(1))
     expected = differences(lambda point: model.density(walked, point)[0], rest)
     np.testing.assert_allclose(model.density(walked, rest)[1], expected, atol=1e-5)
+    expected = differences(lambda point: model.joint_density(point, rest)[0], walked)
+    np.testing.assert_allclose(model.joint_density(walked, rest)[1][:2], expected[:2], atol=1e-4)
 
 
 @given(st.integers(0, 10**6), st.integers(2, 4), st.integers(1, 3), st.floats(0.02, 2))

@@ -6,7 +6,12 @@ from support import kernel
 
 from rrsm import mcmc_stats
 from rrsm.related import gaussian
+from rrsm.related.gaussian import knot_moves
+from rrsm.related.gaussian.adaptive import Adaptive
 from rrsm.related.gaussian.data import Data
+from rrsm.related.gaussian.knot_moves import SHAPES
+from rrsm.related.gaussian.sampler import leap
+from rrsm.related.gaussian.single import Relevance
 
 COORDS = np.random.default_rng(1).random((160, 2))
 PRIORS = gaussian.Priors(sigma2=(3, 2), tau2=(3, 0.5), phi=(4, 15))
@@ -143,3 +148,62 @@ def test_cores_do_not_alter_the_draws():
     y = gaussian.simulate(COORDS).y
     first, second = (gaussian.fit(COORDS, y, knots=9, draws=9, warmup=9, cores=c) for c in (1, 2))
     assert first.posterior.identical(second.posterior)
+
+
+def test_an_extended_fit_equals_an_unbroken_one():
+    y, options = gaussian.simulate(COORDS).y, {"knots": 9, "warmup": 60}
+    short, whole = (gaussian.fit(COORDS, y, draws=draws, **options) for draws in (9, 20))
+    assert short.extend(11).posterior.identical(whole.posterior)
+    assert short.extend(1).posterior.sizes["draw"] == 10  # the first extension left it alone
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_knots_quick_likelihood_equals_the_careful_one(shape, monkeypatch):
+    gains, right = [], knot_moves.move_knots
+
+    def spy(*arguments):
+        gains.append(found := right(*arguments))
+        return found
+
+    monkeypatch.setattr(knot_moves, "move_knots", spy)
+    y, design = gaussian.simulate(COORDS).y, np.c_[np.ones(160), COORDS[:, 0]]
+    y[:5] = np.nan
+    model = Adaptive(
+        Data.of(3 * COORDS, y, design, None), "predictive", shape, 3 * COORDS[:6], "uniform"
+    )
+    before = model.start(rng := np.random.default_rng(1))
+    after, _ = model.move_rest(rng, before, None)
+    old, new = (model.try_marginal(s.walked, s.rest).log_likelihood for s in (before, after))
+    assert gains[0][0] > 5
+    assert gains[0][1] == pytest.approx(new - old, abs=1e-6)
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_leaps_leave_a_known_law_alone(broken):
+    rng, likeness, now, draws = np.random.default_rng(1), np.array([[0.7], [1.2]]), np.zeros(1), []
+    for _ in range(4000):
+        proposal, gain = leap(rng, rng.standard_normal(1), likeness, now)
+        if -rng.exponential() < (now @ now - proposal @ proposal) / 2 + gain * (not broken):
+            now = proposal
+        draws.append(now[0])
+    assert (abs(np.mean(draws)) > 4 * mcmc_stats.mcse(np.array([draws]))) == broken
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_trajectories_that_carry_the_variances_match_importance_sampling(broken, monkeypatch):
+    if broken:  # a trajectory with a wrong prior for what it carries
+        right = Relevance.joint_density
+
+        def tilted(model, walked, rest):
+            found = right(model, walked, rest)
+            return found and (found[0] + walked[0] * 2, found[1] + 2 * np.eye(len(found[1]))[0])
+
+        monkeypatch.setattr(Relevance, "joint_density", tilted)
+    y = np.sin(3 * COORDS[:12, 0]) + np.random.default_rng(1).normal(0, 0.3, 12)
+    result = gaussian.fit_relevance(COORDS[:12], y, priors=PRIORS, draws=400, warmup=100)
+    means, errors = importance_means(
+        result, lambda rng, count: {"relevance": rng.lognormal(np.log(0.01 / 2), 3, (count, 2))}
+    )
+    draws = np.log(np.stack([result.posterior[n] for n in ("sigma2", "tau2")], axis=-1))
+    z = (draws.mean(axis=(0, 1)) - means[:2]) / np.hypot(errors[:2], mcmc_stats.mcse(draws))
+    assert (np.abs(z).max() > 4) == broken

@@ -162,10 +162,10 @@ def fit(
 
 def sample(sampler: DoubleMetropolis, **sampling: Any) -> Result:
     lattice = sampler.lattice
-    posterior, statistics = running.run(
+    run = running.Run.of(
         partial(copy.copy, sampler),
         {"beta": ("term", "class"), "accept_block": ("block",)},
         {"term": lattice.terms, "class": class_index(lattice.classes[1:])},
         **sampling,
     )
-    return Result(posterior, statistics, lattice, sampler.gibbs, sampler.precision)
+    return Result(*run.datasets(), lattice, sampler.gibbs, sampler.precision, run=run)

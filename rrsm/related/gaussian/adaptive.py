@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ from .single import Spatial
 INTENSITIES = ("uniform", "normal-mixture", "log-gaussian")
 CELLS = {1: 40, 2: 12}  # along each axis, by dimension
 COMPONENTS = 3
+SWEEPS = 10  # moves for each knot, in a step of the sampler
 FRESH_SHARE = 0.2  # of a knot's proposals come from the intensity, and the rest are small steps
 
 
@@ -79,26 +81,32 @@ class Adaptive(Spatial):
         if len(normals):
             cells = self._cells(places)
             normals[:] = elliptical_slice(rng, lambda z: self.log_shares(z)[cells].sum(), normals)
-        log_shares, accepted = self.log_shares(normals), 0
-        current = self.marginal(self.parameters(state.walked, rest)).log_likelihood
-        for place in places:
-            old, gain = place.copy(), 0.0
-            if rng.random() < FRESH_SHARE:  # the prior cancels with the proposal
-                cell = rng.choice(len(log_shares), p=np.exp(log_shares))
-                place[:] = self.centres[cell] + (rng.random(len(place)) - 0.5) / self.grid[0]
-            else:
-                reach = count ** (-1 / len(place)) * 10 ** rng.uniform(-1.3, 0)
-                place += reach * rng.standard_normal(len(place))
-                inside = ((place >= 0) & (place < 1)).all()
-                gain = -np.inf
-                if inside:
-                    gain = float(log_shares[self._cells(place)] - log_shares[self._cells(old)])
-            other = self.try_marginal(state.walked, rest) if gain > -np.inf else None
-            if other and rng.random() < chance(gain + other.log_likelihood - current):
-                current, accepted = other.log_likelihood, accepted + 1
-            else:
-                place[:] = old
-        return replace(state, rest=rest), accepted / count
+        log_shares, moves = self.log_shares(normals), SWEEPS * count
+        is_fresh, shape = rng.random(moves) < FRESH_SHARE, (moves, len(self.grid))
+        cells = rng.choice(len(log_shares), moves, p=np.exp(log_shares))
+        fresh = self.centres[cells] + (rng.random(shape) - 0.5) / self.grid[0]
+        reach = count ** (-1 / shape[1]) * 10 ** rng.uniform(-1.3, 0, (moves, 1))
+        proposals = np.where(is_fresh[:, None], fresh, reach * rng.standard_normal(shape))
+
+        # A random scan is reversible, so all its moves can then be tested as one proposal.
+        from .knot_moves import SHAPES, move_knots  # importing Numba takes most of a second
+
+        before, (sigma2, tau2, phi) = replace(state, rest=rest.copy()), np.exp(state.walked)
+        seen = self.data.seen[:, 0]
+        sites, columns = self.data.coords[seen] - self.box[0], self.data.columns[seen, ::-1]
+        data: Any = self.box[1] / phi, np.ascontiguousarray(sites / phi), columns.T.copy()
+        law: Any = SHAPES.index(self.kernel), sigma2, tau2, log_shares, self.grid[0]
+        scan: Any = (
+            rng.integers(count, size=moves),
+            is_fresh,
+            proposals,
+            -rng.exponential(size=moves),
+        )
+        accepted, gained = move_knots(places, *data, *law, *scan)
+        old, new = (self.try_marginal(state.walked, each) for each in (before.rest, rest))
+        if old and new and rng.random() < chance(new.log_likelihood - old.log_likelihood - gained):
+            return replace(state, rest=rest), accepted / moves
+        return before, 0.0
 
 
 def elliptical_slice(

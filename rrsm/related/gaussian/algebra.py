@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
@@ -11,6 +13,13 @@ from scipy.linalg.lapack import dpotri
 from ...basis import Array, lower_cholesky
 from .data import Data
 from .processes import Full, FullRank, Process, Reduced, Sites, at_one_place, combine
+
+NUDGE = 1e-7  # of a log range, for a derivative that serves every kernel
+Kind = TypeVar("Kind", Full, Reduced)
+
+
+def _longer(process: Kind) -> Kind:
+    return replace(process, ranges=process.ranges * (1 + NUDGE))
 
 
 class Dense:
@@ -41,17 +50,22 @@ class Dense:
         variance = np.einsum("sii->si", at_one_place(self.process, new)).ravel()
         return across @ weights, np.maximum(variance - (white**2).sum(axis=0), 0)
 
-    def pull_on_loadings(self, scores: Array) -> Array:
-        """The gradient in A(s), if that in Sigma is (scores scores' - Sigma^-1) / 2."""
+    def pulls(self, scores: Array) -> tuple[Array, Array]:
+        """The gradients in A(s) and in the log ranges. `scores` are those of `Marginal`."""
         assert isinstance(self.process, Full)
         coords, loadings = self.sites
         twice = (scores @ scores.T - self.inverse).reshape(*loadings.shape[:2] * 2)
-        pull = np.zeros(loadings.shape)
-        for k, field in enumerate(self.process.correlations(coords, coords)):
-            for i, j in np.ndindex(loadings.shape[1], loadings.shape[1]):
-                if min(i, j) >= k:  # A is lower triangular
-                    pull[:, i, k] += (twice[:, i, :, j] * field) @ loadings[:, j, k]
-        return pull
+        twice = np.ascontiguousarray(twice.transpose(1, 3, 0, 2))
+        pulls = np.zeros((2, *loadings.shape))
+        for pull, process in zip(pulls, (self.process, _longer(self.process)), strict=True):
+            for k, field in enumerate(process.correlations(coords, coords)):
+                for i, j in np.ndindex(loadings.shape[1], loadings.shape[1]):
+                    if min(i, j) >= k:  # A is lower triangular
+                        pull[:, i, k] += (twice[i, j] * field) @ loadings[:, j, k]
+        return pulls[0], ((pulls[1] - pulls[0]) * loadings).sum(axis=(0, 1)) / (2 * NUDGE)
+
+    def pull_on_loadings(self, scores: Array) -> Array:
+        return self.pulls(scores)[0]
 
 
 class LowRank:
@@ -106,14 +120,24 @@ class LowRank:
         variance = (white**2).sum(axis=0) + np.einsum("sii->si", blocks).ravel()
         return root @ (self.root.T @ weights), variance
 
-    def pull_on_loadings(self, scores: Array) -> Array:
-        """As `Dense.pull_on_loadings`."""
-        loadings = self.sites.loadings
+    def pulls(self, scores: Array) -> tuple[Array, Array]:
+        """As `Dense.pulls`."""
+        coords, loadings = self.sites
         to_root = scores @ (scores.T @ self.root) - self._inverse_times_root
         by_site = scores.reshape(*loadings.shape[:2], -1)
-        to_blocks = by_site @ by_site.swapaxes(1, 2) - self._inverse_blocks
-        through_root = np.einsum("sifk,sfk->sif", to_root.reshape(*loadings.shape, -1), self.bases)
-        return through_root + to_blocks @ loadings * self.noise[:, None]
+        through_noise = (by_site @ by_site.swapaxes(1, 2) - self._inverse_blocks) @ loadings
+        to_root, (bases, noise) = (
+            to_root.reshape(*loadings.shape, -1),
+            _longer(self.process).bases(coords),
+        )
+        to_loadings = np.einsum("sifk,sfk->sif", to_root, self.bases)
+        change = np.einsum("sifk,sfk->sif", to_root, bases) - to_loadings
+        change += through_noise * (noise - self.noise)[:, None] / 2
+        to_loadings += through_noise * self.noise[:, None]
+        return to_loadings, (change * loadings).sum(axis=(0, 1)) / NUDGE
+
+    def pull_on_loadings(self, scores: Array) -> Array:
+        return self.pulls(scores)[0]
 
 
 class Marginal:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ...basis import Array
 from ...coordinates import Frame
 from ...errors import InputError, one_of
-from ..chains import run
+from ..chains import Run
 from ..design import as_matrix
 from .adaptive import CELLS, INTENSITIES, Adaptive
 from .data import Data, Priors, as_knots
@@ -90,6 +90,7 @@ def fit_outcomes(
     knots: int | ArrayLike | None = None,
     kernel: str | None = None,
     priors: Priors | None = None,
+    one_spread: bool = False,
     **sampling: Any,
 ) -> Result:
     """Fit several outcomes at once. `Result.correlation` maps how they go together.
@@ -102,9 +103,13 @@ def fit_outcomes(
         knots: If given, every field is a modified predictive process on them. Not for "matern".
         kernel: As in `fit`. Not for "matern".
         priors: See `Priors`.
+        one_spread: For "space-varying": whether all the loadings vary by equally much. By default
+            each has the posterior's `spread` times its own `relative_spread`.
         **sampling: As in `fit`.
     """
     one_of("model", model, MODELS)
+    if one_spread and model != "space-varying":
+        raise InputError('one_spread needs model="space-varying".')
     frame, data = _data(coords, y, X, priors, several=True)
     if data.priors.sigma2:
         raise InputError("The prior sigma2 is for one outcome; omit it.")
@@ -117,11 +122,13 @@ def fit_outcomes(
         return _sample(
             Matern(data), frame, {**dimensions, "eta": ("outcome", "other")}, {}, sampling
         )
-    kind = Coregional if model == "coregional" else SpaceVarying
+    varying = partial(SpaceVarying, relative_sd=0.0) if one_spread else SpaceVarying
+    kind: Any = Coregional if model == "coregional" else varying
     built = kind(
         data, checked_kernel(kernel, model), None if knots is None else _knots(knots, frame, data)
     )
     more = {"loadings": ("outcome", "field"), "phi": ("field",), "normals": ("row", "entry")}
+    more["relative_spread"] = ("entry",)
     return _sample(built, frame, {**dimensions, **more}, {}, sampling)
 
 
@@ -171,9 +178,10 @@ def _sample(
     data = model.data
     labels = {"term": data.terms, "outcome": data.outcomes, "other": data.outcomes, **labels}
     dimensions = {"beta": ("term", "outcome"), **dimensions}
-    posterior, statistics = run(partial(copy.copy, model), dimensions, labels, **sampling)
+    run = Run.of(partial(copy.copy, model), dimensions, labels, **sampling)
+    posterior, statistics = run.datasets()
     if len(data.outcomes) == 1:
         posterior = posterior.isel(outcome=0, drop=True)
-    result = Result(posterior, statistics, model, frame)
+    result = Result(posterior, statistics, model, frame, run=run)
     result.warn_if_unconverged()
     return result

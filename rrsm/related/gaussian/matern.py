@@ -25,7 +25,12 @@ def matern(scaled: Array, smoothness: float) -> Array:
     constant = (1 - smoothness) * np.log(2) - special.gammaln(smoothness)
     logs = constant + smoothness * NODES + np.log(special.kve(smoothness, x))
     within = np.clip(scaled, x[0], x[-1])
-    return np.where(scaled > 0, np.exp(CubicSpline(NODES, logs)(np.log(within)) - within), 1.0)
+    # The nodes are evenly spaced, which spares the spline's own search among them.
+    along, spacing = np.log(within) - NODES[0], NODES[1] - NODES[0]
+    piece = np.minimum((along / spacing).astype(np.intp), len(NODES) - 2)
+    along -= spacing * piece
+    a, b, c, d = CubicSpline(NODES, logs).c.take(piece, axis=1)
+    return np.where(scaled > 0, np.exp(((a * along + b) * along + c) * along + d - within), 1.0)
 
 
 class ParsimoniousMatern:

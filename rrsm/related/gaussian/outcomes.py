@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...basis import Array
+from .algebra import Marginal
 from .data import Data
 from .matern import MAX_SMOOTHNESS, ParsimoniousMatern
 from .processes import Process, Reduced, Sites, make_process
-from .sampler import GaussianModel, Parameters, State, hamiltonian
+from .sampler import Differentiable, GaussianModel, Parameters
 
 
 @dataclass
@@ -67,18 +68,28 @@ class Coregional(GaussianModel):
 # Log-normal priors on how far the entries of A stray from their means, and on their range, which
 # is a share of the extent.
 SPREAD, SPREAD_SD = 0.5, 0.7
+# Each entry has a log-normal multiple of that spread. With one for all, entries that are constant
+# hold back those that vary, and the intervals for a correlation are far too narrow.
+RELATIVE_SD = 1.0
 LOADINGS_RANGE, LOADINGS_RANGE_SD = 0.7, 0.4
 
 
 @dataclass
-class SpaceVarying(Coregional):
+class SpaceVarying(Coregional, Differentiable):
     """Each entry of A is its mean plus a field of its own, of the same kind as v.
 
-    The walk is on the log ranges of v and of A. A trajectory moves the log nuggets, and the
-    standard normals behind the spread, the means and the fields.
+    The walk is on the log range of A. A trajectory moves those of v, the log nuggets, and the
+    standard normals behind the spreads, the means and the fields.
     """
 
+    relative_sd: float = RELATIVE_SD
     _kept: tuple[float, tuple[Array, Array]] | None = field(default=None, init=False)
+
+    @property
+    def carried(self) -> int:
+        return self.count
+
+    unwalked = carried
 
     @cached_property
     def anchors(self) -> Array:
@@ -87,7 +98,7 @@ class SpaceVarying(Coregional):
 
     def first(self, rng: np.random.Generator) -> tuple[Array, Array]:
         walked = np.log(self.data.extent * np.r_[np.full(self.count, 0.25), LOADINGS_RANGE])
-        rows = 1 + len(self.anchors) + len(self.data.coords) * (self.knots is not None)
+        rows = 2 + len(self.anchors) + len(self.data.coords) * (self.knots is not None)
         normals = rng.normal(0, 0.3, 1 + rows * len(self.lower[0]))
         return walked, np.r_[np.log(self.data.variances / 3), normals]
 
@@ -96,13 +107,15 @@ class SpaceVarying(Coregional):
         return self.data.log_prior_of_ranges(walked[:-1]) - gap**2 / 2
 
     def parameters(self, walked: Array, rest: Array) -> Parameters:
-        normals = rest[self.count + 1 :].reshape(-1, len(self.lower[0]))
+        rows = rest[self.count + 1 :].reshape(-1, len(self.lower[0]))
+        relative, normals = rows[0], rows[1:]
         return {
             "loadings": self.loadings(normals[0]),
             "tau2": np.exp(rest[: self.count]),
             "phi": np.exp(walked[:-1]),
             "phi_loadings": np.exp(walked[-1]),
             "spread": SPREAD * np.exp(SPREAD_SD * rest[self.count]),
+            "relative_spread": np.exp(self.relative_sd * relative),
             "normals": normals,
         }
 
@@ -121,7 +134,7 @@ class SpaceVarying(Coregional):
     def _fields(self, parameters: Parameters) -> Array:
         basis, sd = self._own_basis(parameters["phi_loadings"])
         at_anchors, own = np.split(parameters["normals"][1:], [len(self.anchors)])
-        return parameters["spread"] * (basis @ at_anchors + (sd * own if len(own) else 0))
+        return _spreads(parameters) * (basis @ at_anchors + (sd * own if len(own) else 0))
 
     def sites(self, parameters: Parameters, coords: Array) -> Sites:
         """The data's own; see `new_sites` for others."""
@@ -135,32 +148,32 @@ class SpaceVarying(Coregional):
         fields = basis @ normals[1 : 1 + len(self.anchors)]
         # All sites share their normals, which is right for each and keeps speckle out of maps.
         fields += sd * rng.standard_normal(normals.shape[1])
-        return Sites(coords, self.loadings(normals[0] + parameters["spread"] * fields))
+        return Sites(coords, self.loadings(normals[0] + _spreads(parameters) * fields))
 
-    def density(self, walked: Array, rest: Array) -> tuple[float, Array] | None:
-        if (marginal := self.try_marginal(walked, rest)) is None:
-            return None
+    def pulls(self, walked: Array, rest: Array, marginal: Marginal) -> tuple[float, Array, Array]:
         parameters, rows = self.parameters(walked, rest), self.lower[0]
-        pull = marginal.covariance.pull_on_loadings(marginal.scores) * self.data.seen[:, :, None]
+        pull, to_ranges = marginal.covariance.pulls(marginal.scores)
         loadings = marginal.covariance.sites.loadings[:, *self.lower]
         slopes = np.where(rows == self.lower[1], loadings, self.data.variances[rows] ** 0.5)
-        to_entries = pull[:, *self.lower] * slopes
+        to_entries = (pull * self.data.seen[:, :, None])[:, *self.lower] * slopes
         basis, sd = self._own_basis(parameters["phi_loadings"])
-        to_fields = parameters["spread"] * np.r_[basis.T @ to_entries, sd * to_entries]
+        to_fields = _spreads(parameters) * np.r_[basis.T @ to_entries, sd * to_entries]
+        to_spreads = (to_entries * self._fields(parameters)).sum(axis=0)
         to_normals = np.r_[
-            SPREAD_SD * (to_entries * self._fields(parameters)).sum(),
+            SPREAD_SD * to_spreads.sum(),
+            self.relative_sd * to_spreads,
             to_entries.sum(axis=0),
             to_fields[: len(parameters["normals"]) - 1].ravel(),
         ]
         prior, to_nuggets = self.data.log_prior_of_nuggets(rest[: self.count])
         normals = rest[self.count :]
         gradient = np.r_[to_nuggets + marginal.pull_on_log_nuggets(), to_normals - normals]
-        return marginal.log_likelihood + prior - float(normals @ normals) / 2, gradient
+        return prior - float(normals @ normals) / 2, to_ranges, gradient
 
-    def move_rest(
-        self, rng: np.random.Generator, state: State, iteration: int | None
-    ) -> tuple[State, float]:
-        return hamiltonian(rng, lambda rest: self.density(state.walked, rest), state, iteration)
+
+def _spreads(parameters: Parameters) -> Array:
+    """Of each entry of A."""
+    return parameters["spread"] * parameters.get("relative_spread", 1.0)
 
 
 SMOOTHNESS, SMOOTHNESS_SD = 0.8, 0.6  # a log-normal prior

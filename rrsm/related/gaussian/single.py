@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...basis import Array
-from .algebra import Dense
+from .algebra import Dense, Marginal
 from .data import Data
 from .processes import Full, Process, Reduced, Sites, make_process
-from .sampler import GaussianModel, Parameters, State, hamiltonian
+from .sampler import Differentiable, GaussianModel, Parameters
 
 
 @dataclass
@@ -69,13 +69,16 @@ RELEVANCE_TOTAL, RELEVANCE_SD = 0.01, 3.0
 
 
 @dataclass
-class Relevance(GaussianModel):
+class Relevance(Differentiable):
     """Cov w = sigma2 exp(-sum_j lambda_j (x_j - x'_j)^2), for inputs scaled to unit variance.
 
-    The walk is on the logarithms of sigma2 and tau2, and a trajectory moves those of lambda.
+    The walk is on the logarithms of sigma2 and tau2, and a trajectory moves them with those of
+    lambda.
     """
 
     data: Data
+    prior_sd = RELEVANCE_SD
+    carried = 2
 
     def first(self, rng: np.random.Generator) -> tuple[Array, Array]:
         inputs = self.data.coords.shape[1]
@@ -95,9 +98,7 @@ class Relevance(GaussianModel):
         scaled = coords * np.sqrt(parameters["relevance"]) / self.data.coords.std(axis=0)
         return Sites.alike(scaled, np.full((1, 1), parameters["sigma2"] ** 0.5))
 
-    def density(self, walked: Array, rest: Array) -> tuple[float, Array] | None:
-        if (marginal := self.try_marginal(walked, rest)) is None:
-            return None
+    def pulls(self, walked: Array, rest: Array, marginal: Marginal) -> tuple[float, Array, Array]:
         dense = marginal.covariance
         assert isinstance(dense, Dense)
         weights = marginal.scores @ marginal.scores.T - dense.inverse
@@ -106,9 +107,5 @@ class Relevance(GaussianModel):
         # Half of sum_st weights_st (x_s - x_t)^2, without forming the differences.
         pull = (x * (weights @ x)).sum(axis=0) - weights.sum(axis=1) @ x**2
         gap = (rest - np.log(RELEVANCE_TOTAL / len(rest))) / RELEVANCE_SD
-        return marginal.log_likelihood - gap @ gap / 2, pull - gap / RELEVANCE_SD
-
-    def move_rest(
-        self, rng: np.random.Generator, state: State, iteration: int | None
-    ) -> tuple[State, float]:
-        return hamiltonian(rng, lambda rest: self.density(state.walked, rest), state, iteration)
+        to_variances = np.r_[weights.sum() / 2, marginal.pull_on_log_nuggets()]
+        return -gap @ gap / 2, to_variances, pull - gap / RELEVANCE_SD
