@@ -14,7 +14,7 @@ MAX_CELLS = 12_000_000  # of a map that is held in memory
 MAX_WRITTEN_CELLS = 200_000_000  # of one that is written a window at a time
 # The nearest-neighbour sampler factorises a matrix with a row for each loading, mean and effect.
 MAX_COEFFICIENTS = 2_500
-STORED_BYTES = 1.4e9  # a run that picks its own length thins its draws to stay within this
+STORED_BYTES = 1.2e9  # a run that picks its own length thins its draws to stay within this
 
 
 def most_stored_draws(sites: int, knots: int, chains: int) -> int:

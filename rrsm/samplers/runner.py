@@ -25,6 +25,8 @@ from ..progress import progress_bar
 from .base import Plan, Sampler
 
 STRETCH_SECONDS = 1.0
+# loky would take a large map's caches for a leak, and restart their worker with a warning.
+KEEP_LARGE_WORKERS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,9 @@ def _in_workers(plan: Plan, waiting: deque[tuple[Chain, Plan]], workers: int) ->
 
     # A pool for each worker keeps a chain on the worker that holds its caches.
     idle = [
-        ProcessPoolExecutor(1, initializer=_start_worker, initargs=(plan, os.getpid()))
+        ProcessPoolExecutor(
+            1, initializer=_start_worker, initargs=(plan, os.getpid()), env=KEEP_LARGE_WORKERS
+        )
         for _ in range(workers)
     ]
     pools = list(idle)

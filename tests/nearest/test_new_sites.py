@@ -60,6 +60,9 @@ def test_joint_draws_have_the_process_s_conditional_covariance(fit):
         *[np.vstack([fit.knots, new[[0, 1, 2, 4]]])] * 2, at["phi"], at["alpha"]
     )
     expected = np.linalg.inv(np.linalg.inv(both)[-4:, -4:]) / at["omega"][0]
+    # Among the data, 15 neighbours leave several percent more variance than all the sites do.
+    spread = twin.regression(fit.knots, new[4], at["phi"], at["alpha"], fit.model.extent, 15)[1]
+    expected[-1, -1] = spread**2 / at["omega"][0]
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     assert expected[0, 1] > 0.8 * scale[0, 1]
     assert np.abs((np.cov(logits[:, [0, 1, 2, 4]].T) - expected) / scale).max() < 0.15

@@ -24,6 +24,9 @@ MAX_STEPS = 48  # on average, however small a poor warm-up leaves the step
 # The loadings' size mixes the more slowly, the larger it is and the more knots must follow it. So
 # trajectories grow in proportion once that size, times the root of the knots' number, passes this.
 BULKY = 100.0
+# Past so many knots, half as many steps gave as many effective draws a second or more. So there
+# only a sharp map may take them all.
+MANY_KNOTS = 20_000
 TARGET_ACCEPTANCE = 0.8
 # Weak data leave a wide posterior, of which warm-up sees too little to trust a larger step.
 LARGEST_STEP = 0.2
@@ -132,7 +135,8 @@ class NearestSampler:
         if point is None or point.x is not state.x:
             point = target.point(tuning, state.vector, state.x)
         momenta = rng.standard_normal(size=(tuning.root.shape[1],)), target.noise(rng)
-        usual = min(MAX_STEPS, state.length / state.step_size)
+        share = (1 + state.sharpness) / 2 if len(state.x) > MANY_KNOTS else 1
+        usual = min(share * MAX_STEPS, state.length / state.step_size)
         steps = max(1, round(usual * (0.5 + rng.random())))
         # Now and then a much smaller step frees a chain from a stiff corner of the posterior.
         angle = state.step_size * (0.7 + 0.6 * rng.random()) * (0.3 if rng.random() < 0.05 else 1)
