@@ -1,5 +1,5 @@
 # make            set up, run the quick profile, and say where the book is
-# make test       add the test tools and run the tests; `make test-quick` leaves out the slow ones
+# make test       add the test tools and run the tests; `make test-quick` runs a quick subset
 # make book       build the book from the published figures, with no data and no studies
 # make audit      check the published figures, verdicts and a sample of fits; ARGS=--help says more
 # make notebooks  open the lessons in JupyterLab
@@ -42,8 +42,13 @@ setup-dev: .venv/installed-dev
 test: setup-dev
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
+# The algebra, the readers and the rules. It leaves out the long runs of the samplers.
+QUICK_TESTS = io compatibility test_model.py test_criteria.py test_prediction.py \
+	extensions/test_algebra.py nearest/test_process.py related/test_gaussian_algebra.py \
+	workflow/test_book_pages.py workflow/test_settings.py workflow/test_verdicts.py
+
 test-quick: setup-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(addprefix tests/,$(QUICK_TESTS)) $(ARGS)
 
 lint: setup-dev
 	$(BIN)/ruff check .

@@ -32,6 +32,9 @@ for STUDY in catalogue.STUDIES.values():
     include: STUDY.folder / "rules.smk"
 
 
+STUDY = None
+
+
 include: "workflow/compendium/report.smk"
 
 

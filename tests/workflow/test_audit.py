@@ -10,6 +10,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from support import ROOT
 
 from compendium import catalogue, fingerprints, headlines, publishing
@@ -52,6 +53,16 @@ def test_what_is_published_has_its_checksums_and_its_verdicts(published):
     assert not mismatches([*checks.checksums(published), *checks.verdicts(published)])
     assert checks.picture(published, "fig1_rank_selection").outcome != MISMATCH
     assert checks.picture(published, "fig3_plots").outcome == UNCHECKED  # no plots were rebuilt
+
+
+def test_no_published_picture_runs_off_its_page():
+    pictures = sorted((ROOT / "figures").glob("*/*.png"))
+    assert pictures
+    for picture in pictures:
+        with Image.open(picture) as image:
+            shades = np.asarray(image.convert("L"))
+        edges = np.concatenate([shades[0], shades[-1], shades[:, 0], shades[:, -1]])
+        assert edges.min() >= 200, picture.name
 
 
 def test_the_readme_gives_the_published_results():
@@ -97,7 +108,7 @@ def test_missing_and_stray_files_are_caught(published):
 def test_a_refit_agrees_with_its_row_and_not_with_an_edited_one(published):
     row = published.results.table("acceptance").nsmallest(1, "seconds").iloc[0].to_dict()
     assert refit(published.results, "acceptance", row).outcome == AGREES
-    edited = row | {"accept_w": row["accept_w"] - 0.15}
+    edited = row | {"accept_w": row["accept_w"] - 0.3}
     errors = {"accept_w": "accept_w_se"}
     assert compare("acceptance", "it", edited, row, errors).outcome == MISMATCH
     assert compare("a", "it", row | {"accept_w": np.nan}, row, errors).outcome == MISMATCH

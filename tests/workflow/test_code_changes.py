@@ -6,11 +6,15 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import DATA, ROOT
 
 from compendium import catalogue, fingerprints
+from rrsm import Priors
+from rrsm.model import Model
+from rrsm.samplers import make_sampler
 
 
 @pytest.fixture
@@ -55,6 +59,7 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
     reproduce(project, "simulation")
     for file in ("related/gaussian/fitting", "io/shapes", "io/tables", "io/points", "maps"):
         append(project, f"rrsm/{file}.py", "CHANGED = 1\n")
+    append(project, "rrsm/samplers/nearest/sampler.py", "CHANGED = 1\n")
     for file in ("rrsm/fitting.py", "workflow/studies/simulation/compute.py"):
         text = (project / file).read_text()
         (project / file).write_text(text.replace('"""', '"""Reworded. ', 1) + "\n\n# A comment.\n")
@@ -94,6 +99,14 @@ def test_no_fit_depends_on_a_drawing_or_a_verdict(study):
     modules = fingerprints.fingerprint(f"studies.{study}.compute")
     assert not [name for name in modules if re.search(r"\.(figures|claims|drawing|refit)$", name)]
     assert "rrsm.plots" not in modules or study == "tutorial"
+
+
+def test_what_a_fingerprint_leaves_out_cannot_run():
+    model = Model(np.eye(2), np.eye(2), np.eye(2), 1, Priors(phi=(2, 20)), basis_kind="nearest")
+    make_sampler("hmc", model)  # as an earlier job of the same worker may have
+    with fingerprints.barring(["rrsm.samplers.nearest"]), pytest.raises(ImportError):
+        make_sampler("hmc", model)
+    assert make_sampler("hmc", model).model is model
 
 
 def test_a_fingerprint_has_every_module_that_a_fit_loads():

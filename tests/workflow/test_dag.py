@@ -101,8 +101,9 @@ def test_on_the_real_plots(tmp_path):
     assert len(tables("covariates")) == 4
     assert tables("auto_rank")["method"].iloc[-1] == "Auto"
     assert tables("recovery")["coverage"].between(0, 1).all()
-    assert set(tables("skew_acceptance")["sampler"]) == {"laplace-mh", "skew-mh"}
+    assert set(tables("skew_acceptance")["proposal"]) == {"laplace-mh", "skew-mh"}
     assert len(tables("sensitivity")) == 6 * 7
+    assert abs(tables("carolina")["plots"][0] - 755) <= 2  # the state's outline is simplified
     assert tables("explorer").iloc[:, 2:].sum(axis=1).between(990, 1010).all()
 
 

@@ -11,8 +11,9 @@ from compendium.catalogue import STUDIES, published_folders
 from compendium.results import Results
 from compendium.summary import judged, summarise
 from compendium.verdicts import Claim, firm_or_inconclusive
-from studies.forest.claims import cost_claim
-from studies.precision.claims import acceptance_claims, bias_claim
+from rrsm.selection import Score, ternary_search
+from studies.forest.claims import cost_claim, search_claim
+from studies.precision.claims import acceptance_claims, bias_claim, paired_span_error
 from studies.simulation.choices import losses
 from studies.simulation.claims import rank_claims
 
@@ -52,7 +53,26 @@ def test_rank_claims(table, expected):
 )
 def test_bias(slopes, se, expected):
     columns = {"omega": [0.1, 5], "reference": "hmc", "slope": slopes, "se": se, "r2": 0.99}
-    assert bias_claim(pd.DataFrame(columns)).verdict == expected
+    assert bias_claim(pd.DataFrame(columns).assign(r2_se=0.01)).verdict == expected
+
+
+def test_what_a_replicate_does_to_every_run_adds_no_error_to_the_spans():
+    runs = pd.MultiIndex.from_product(
+        [[1, 2, 3], [0.1, 5], [25, 225]], names=["dataset", "omega", "knots"]
+    ).to_frame(index=False)
+    high, shared = runs["omega"] == 5, runs["dataset"] / 10 - runs["knots"] / 2000
+    assert paired_span_error(runs.assign(accept_w=shared + 0.4 * high)) == pytest.approx(0)
+    varying = runs.assign(accept_w=shared + runs["dataset"] / 10 * high)
+    assert paired_span_error(varying) == pytest.approx(0.1 / 3**0.5 * 4.5 / 2, rel=0.01)  # t is 4.5
+    assert paired_span_error(varying.query("dataset == 1")) is None
+
+
+def test_a_verdict_that_turns_on_our_meaning_of_linear_says_so():
+    columns = {"omega": [0.1, 5], "reference": "hmc", "slope": [0.5, 1], "se": 0.01, "r2_se": 0.01}
+    curved, straight = (bias_claim(pd.DataFrame(columns).assign(r2=r2)) for r2 in (0.7, 0.99))
+    assert (curved.verdict, straight.verdict) == (D, R)
+    assert "our own threshold" in curved.found
+    assert "our own threshold" not in straight.found
 
 
 @pytest.mark.parametrize(
@@ -76,6 +96,31 @@ def test_cost(power, noise, expected):
     cycles = pd.DataFrame({"rank": ranks, "seconds": seconds})
     assert cost_claim(cycles, True).verdict == expected
     assert cost_claim(cycles, False).verdict == "not comparable"
+
+
+def searched(waic, error):
+    """Every rank from 1 up, with the order in which the real search would try them."""
+    tried = ternary_search(lambda rank: Score(waic[rank - 1], error), 1, len(waic))
+    table = pd.DataFrame({"rank": np.arange(len(waic)) + 1, "deviance": waic, "mcse": error})
+    return table.assign(order=table["rank"].map({rank: i for i, rank in enumerate(tried)}))
+
+
+VALLEY = 20.0 * abs(np.arange(1, 16) - 6)
+
+
+@pytest.mark.parametrize(
+    ("waic", "error", "expected"),
+    [(VALLEY, 1, R), (np.r_[VALLEY[:-1], -30], 1, D), (VALLEY / 100, 5, UNSURE)],
+)
+def test_search(waic, error, expected):
+    assert search_claim(searched(waic, error), True).verdict == expected
+    assert search_claim(searched(waic, error).dropna(), True).verdict == UNSURE
+
+
+@pytest.mark.parametrize("scatter", [1, 3, 30])
+def test_the_search_is_not_credited_with_its_luck_among_noise(scatter):
+    noise = np.random.default_rng(0).normal(0, scatter, (200, 15))
+    assert np.mean([search_claim(searched(row, 1), True).verdict == R for row in noise]) < 0.1
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,8 @@ class Study:
     """Whose claims it judges."""
     borrows: Sequence[str] = ()
     """The settings of other studies that it reads."""
+    never_runs: Sequence[str] = ()
+    """Packages that its code can import and never does. An edit to them reruns none of its jobs."""
     fits: dict[str, str] = field(default_factory=dict)
     """For a figure that rests on posterior draws, the table of those fits' diagnostics."""
 

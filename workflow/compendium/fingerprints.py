@@ -9,7 +9,9 @@ from __future__ import annotations
 import ast
 import hashlib
 import importlib.util
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,13 +28,17 @@ PACKAGES = {
 }
 
 
-def fingerprint(*entries: str) -> dict[str, str]:
-    """A digest for each of the modules `entries`, and for every module that they lead to."""
+def fingerprint(*entries: str, without: Sequence[str] = ()) -> dict[str, str]:
+    """A digest for each of the modules `entries`, and for every module that they lead to.
+
+    It does not go into the packages `without`.
+    """
     found: dict[str, str] = {}
     waiting = list(entries)
     while waiting:
         module = waiting.pop()
-        if module not in found and module != INDEX and _path(module):
+        is_left_out = module == INDEX or f"{module}.".startswith(tuple(f"{p}." for p in without))
+        if module not in found and not is_left_out and _path(module):
             found[module], uses = _read(module)
             waiting += [*uses, module.rpartition(".")[0]]
     return dict(sorted(found.items()))
@@ -43,14 +49,30 @@ def digest(code: str | ast.Module) -> str:
     return hashlib.sha256(ascii(essence).encode()).hexdigest()[:12]
 
 
-def describe(entry: str) -> dict[str, Any]:
+def describe(entry: str, without: Sequence[str] = ()) -> dict[str, Any]:
     """What a record keeps."""
-    return {"entry": entry, "modules": fingerprint(entry)}
+    modules = fingerprint(entry, without=without)
+    return {"entry": entry, "without": list(without), "modules": modules}
+
+
+@contextmanager
+def barring(packages: Sequence[str]) -> Iterator[None]:
+    """Importing what a fingerprint leaves out fails, so it cannot be left out wrongly."""
+    barred = {name: None for package in packages for name in modules_in(package)}
+    loaded = {name: sys.modules[name] for name in barred if name in sys.modules}
+    sys.modules.update(barred)  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in barred:
+            del sys.modules[name]
+        sys.modules.update(loaded)
 
 
 def changed_since(recorded: dict[str, Any]) -> list[str]:
     """The modules that differ from those of a record, or that only one of the two has."""
-    then, now = recorded["modules"], fingerprint(recorded["entry"])
+    then = recorded["modules"]
+    now = fingerprint(recorded["entry"], without=recorded.get("without", ()))
     return sorted(name for name in then.keys() | now.keys() if then.get(name) != now.get(name))
 
 

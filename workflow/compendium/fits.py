@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import xarray as xr
 from numpy.typing import ArrayLike
 
 import rrsm
+from rrsm import diagnostics
+from rrsm.basis import Array
+from rrsm.diagnostics import Convergence
 from rrsm.storage.checkpoint import UnusableCheckpoint
 
 Row = dict[str, Any]
@@ -26,33 +30,77 @@ DIAGNOSTICS = [
     "converged",
     "seconds",
 ]
+NARROWED = ["judged_on", "r_hat_of_all", "ess_of_all"]
+"""Beside those, of a fit that is judged on some `Quantities`."""
 
 
-def diagnose(name: str, sampler: str, result: Any, warmup: int, seed: int, seconds: float) -> Row:
-    """For any posterior, of the core or of the related methods."""
-    sizes, state = result.posterior.sizes, result.convergence
+class Quantities(NamedTuple):
+    """What a result uses of a fit, where its convergence is judged on that alone."""
+
+    name: str
+    draws: Callable[[Any], Array]
+    """From the fit to an array by chain, draw and any further axes."""
+
+
+def convergence(result: Any, used: Quantities | None) -> Convergence:
+    if used is None:
+        return result.convergence
+    draws = used.draws(result)
+    named = xr.DataArray(draws.reshape(*draws.shape[:2], -1), dims=("chain", "draw", "quantity"))
+    return diagnostics.judge(named, result.convergence.divergences)
+
+
+def run_and_diagnose(
+    name: str,
+    sampler: str,
+    fit: Callable[..., Any],
+    sampling: Mapping[str, Any],
+    used: Quantities | None = None,
+    clock: Callable[[], float] = time.process_time,
+) -> tuple[Any, Row]:
+    """Any model's `fit(**sampling)`, with its row of diagnostics.
+
+    While it has not converged it gets as many draws again, `sampling["extensions"]` times at most.
+    """
+    options, started = {"cores": 1, "progress": False, **sampling}, clock()
+    extensions = options.pop("extensions", 0)
+    result = fit(**options)
+    seconds, state = clock() - started, convergence(result, used)
+    for _ in range(extensions):
+        if not state.converged:
+            started = clock()
+            result = result.extend(options["draws"], cores=options["cores"], progress=False)
+            seconds, state = seconds + clock() - started, convergence(result, used)
+    run = vars(result.settings) if hasattr(result, "settings") else options
+    sizes = result.posterior.sizes
     values = (
-        *(name, sampler, sizes["chain"], warmup, sizes["draw"], seed),
+        *(name, sampler, sizes["chain"], run["warmup"], sizes["draw"], run["seed"]),
         *(round(state.r_hat, 4), round(state.ess, 1), state.divergences, state.converged),
         round(seconds, 1),
     )
-    return dict(zip(DIAGNOSTICS, values, strict=True))
+    row = dict(zip(DIAGNOSTICS, values, strict=True))
+    if used:
+        of_all = used.name, round(result.convergence.r_hat, 4), round(result.convergence.ess, 1)
+        row |= dict(zip(NARROWED, of_all, strict=True))
+    return result, row
 
 
 def fit_and_diagnose(
-    name: str, coords: ArrayLike, labels: ArrayLike, sampling: Mapping[str, Any], **options: Any
+    name: str,
+    coords: ArrayLike,
+    labels: ArrayLike,
+    sampling: Mapping[str, Any],
+    used: Quantities | None = None,
+    **options: Any,
 ) -> tuple[rrsm.Fit, Row]:
-    """Fit, and extend while the fit has not converged and `sampling` allows it."""
-    started = time.perf_counter()
-    options = {"cores": 1, "progress": False, **sampling, **options}
-    extensions = options.pop("extensions", 0)
-    try:
-        fit = rrsm.fit(coords, labels, **options)
-    except UnusableCheckpoint:  # left by a killed run with other settings
-        Path(options["checkpoint"]).unlink()
-        fit = rrsm.fit(coords, labels, **options)
-    for _ in range(extensions):
-        if not fit.convergence.converged:
-            fit = fit.extend(options["draws"], cores=options["cores"], progress=False)
-    run, seconds = fit.settings, time.perf_counter() - started
-    return fit, diagnose(name, run.sampler, fit, run.warmup, run.seed, seconds)
+    """The same, for `rrsm.fit`. It may run in several processes, so the time is the wall's."""
+
+    def fit(**given: Any) -> rrsm.Fit:
+        try:
+            return rrsm.fit(coords, labels, **given)
+        except UnusableCheckpoint:  # left by a killed run with other settings
+            Path(given["checkpoint"]).unlink()
+            return rrsm.fit(coords, labels, **given)
+
+    result, row = run_and_diagnose(name, "", fit, {**sampling, **options}, used, time.perf_counter)
+    return result, row | {"sampler": result.settings.sampler}

@@ -52,7 +52,7 @@ def _verdicts(claims: pd.DataFrame) -> str:
     if gated:
         text += (
             f" Of the inconclusive ones, {gated} rest on Markov chains that miss our standard of "
-            "convergence; the table says what each would be at face value."
+            "convergence."
         )
     return text
 
@@ -62,10 +62,12 @@ def _default(results: Results) -> str:
     lead, ratio = real["lead"], real["ratio"]
     rival = "GPBoost" if real["strongest"] == "GPBoost" else f"the {real['strongest'].lower()}"
     return (
-        f"In {real['cases']} cases on {real['maps']} maps, the default fit predicts best in "
-        f"{real['ahead']}, and is within one standard error of the best in {real['level']} more. "
-        f"Its lead in log score over the best of four rivals runs from {lead['min']:+.3f} to "
-        f"{lead['max']:+.3f}; that rival is most often {rival}. It takes "
+        f"In {real['cases']} cases on {real['maps']} maps, the default fit is ahead of four rivals "
+        f"in {real['ahead']} (by over two standard errors in {real['well_ahead']}), and is within "
+        f"one standard error of the best in {real['level']} more. "
+        f"Its lead in log score over the best of them runs from {lead['min']:+.3f} to "
+        f"{lead['max']:+.3f}; that rival is most often {rival}. Our own former default is ahead "
+        f"of it in {real['behind_former']}, by up to {-real['over_former']['min']:.3f}. It takes "
         f"{ratio['min']:.1f} to {ratio['max']:.0f} times as long as a tuned random forest, "
         f"{ratio['gmean']:.1f} as a geometric mean. Its settings were chosen on these maps."
     )
@@ -80,7 +82,7 @@ def _speed(results: Results) -> str:
         return f"{ratios.min():,.0f} to {ratios.max():,.0f}"
 
     return (
-        f"On {ours.sum()} simulated data sets of the paper's size, our sampler for its model gives "
+        f"On {ours.sum()} small simulated data sets, our sampler for the paper's model gives "
         f"{span('numpyro')} times the effective draws a second of NumPyro's NUTS, and "
         f"{span('laplace-mh')} times those of the paper's sampler. These ratios are rough, as the "
         f"rivals' effective sample sizes were only {rivals['ess'].min():.0f} to "
@@ -91,7 +93,8 @@ def _speed(results: Results) -> str:
 def _auto_rank(results: Results) -> str:
     row = results.table("auto_rank").set_index("method").loc["Auto"]
     return (
-        'One fit with `rank="auto"` differs from a choice by WAIC among all ranks by '
+        "On the paper's simulation, with its knots and process, "
+        'one fit with `rank="auto"` differs from a choice by WAIC among all ranks by '
         f"{row['over_waic']:+.1f} in test log predictive density (standard error "
         f"{row['paired_se']:.1f}; higher is better)."
     )
@@ -107,6 +110,4 @@ def _gamma(results: Results) -> str:
         f"The automultinomial paper's dependence of {published['published'].rstrip('.')} comes out "
         f"as {gamma['mutual']:.2f}. Sweeping over half of each cell's neighbours, as its scripts "
         f"appear to, gives {gamma['one-sided']:.2f}."
-        + " Each comes from one chain."
-        * int(results.table("lattice_curvature")["chains"].max() == 1)
     )

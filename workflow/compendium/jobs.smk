@@ -51,7 +51,8 @@ def job(
     if figures:
         uses = [*uses, "compendium.rendering", f"studies.{STUDY.name}.figures"]
         values = values if callable(values) else {"label": SETTINGS["label"], **values}
-    TASKS[name] = running.Task(name, function, fingerprints.describe(home), figures)
+    without = STUDY.never_runs if STUDY else ()
+    TASKS[name] = running.Task(name, function, fingerprints.describe(home, without), figures)
     COSTS.setdefault(name, cost)
     minutes = literal if literal and PROFILE == "literal" else minutes
     stem = "/".join([name, *re.findall("{.*}", "".join(files[:1]))])  # with the wildcards
@@ -69,7 +70,7 @@ def job(
             **named_outputs,
         params:
             given=values,
-            code=[function, fingerprints.fingerprint(home, *uses)],
+            code=[function, fingerprints.fingerprint(home, *uses, without=without)],
         threads: threads
         resources:
             mem_mb=lambda _, attempt: attempt * gb * 1000,

@@ -30,18 +30,22 @@ def redraw(published: Published) -> None:
         if tabulate := study.hook("claims", "tabulate"):
             for name, table in tabulate(published.results).items():
                 write_table(table, folder / f"{name}.csv")
+            record_changes(made, folder)
         for name in study.figures:
             if checks.picture(published, name).outcome == MISMATCH:
                 render(name, published.results, folder)
+                record_changes(made, folder)  # at once, so that an interrupted run can resume
                 print(f"Drew {name} again.")
-        for record in made.values():
-            if (files := {file: sha256(folder / file) for file in record["files"]}) != record[
-                "files"
-            ]:
-                stamp = {"commit": records.code_version()["commit"], "date": records.today()}
-                record |= {"files": files, "redrawn": stamp}
-        records.store(made, folder)
     publishing.update_summary(published.folder)
+
+
+def record_changes(made: dict[str, records.Record], folder: Path) -> None:
+    for record in made.values():
+        files = {file: sha256(folder / file) for file in record["files"]}
+        if files != record["files"]:
+            stamp = {"commit": records.code_version()["commit"], "date": records.today()}
+            record |= {"files": files, "redrawn": stamp}
+    records.store(made, folder)
 
 
 if __name__ == "__main__":

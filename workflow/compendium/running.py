@@ -17,7 +17,7 @@ from typing import Any
 
 from rrsm import ConvergenceWarning, InputError
 
-from . import records
+from . import fingerprints, records
 from .catalogue import FIGURES
 from .jobs import Job, read_json, write_json, write_table
 from .results import Results
@@ -54,7 +54,7 @@ def run(task: Task, job: Job, record_file: str, usage_file: str) -> str | None:
     }
     started, cpu_before, failure = time.perf_counter(), sum(os.times()[:4]), None
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), fingerprints.barring(task.code["without"]):
             warnings.simplefilter("ignore", ConvergenceWarning)  # the tables and figures say it
             module, _, function = task.function.rpartition(".")
             getattr(importlib.import_module(module), function)(job)

@@ -50,6 +50,8 @@ def quotes(results: Results) -> dict[str, Any]:
         "cases": len(table),
         "maps": table["map"].nunique(),
         "ahead": (lead > 0).sum(),
+        "well_ahead": (lead > 2 * error).sum(),
+        "behind_former": (table["over_former"] < 0).sum(),
         "level": ((lead <= 0) & (lead >= -error)).sum(),
         "behind": table[lead < -error].to_dict("records"),
         "strongest": table["rival"].mode()[0],

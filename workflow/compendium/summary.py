@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from .catalogue import STUDIES, Study
-from .fits import DIAGNOSTICS
+from .fits import DIAGNOSTICS, NARROWED
 from .jobs import Job, read_table, write_table
 from .results import MissingResult, Results
 from .verdicts import Claim, firm_or_inconclusive, in_reduced_run
@@ -59,7 +59,8 @@ def _convergence(results: Results) -> pd.DataFrame:
     """From every table that has a row of diagnostics for each fit."""
     files = {path.stem for path in results.paths.values() if path.suffix == ".csv"}
     tables = [results.table(name) for name in sorted(files - {"convergence"})]
-    fits = [table[DIAGNOSTICS] for table in tables if set(DIAGNOSTICS) <= set(table)]
+    columns = DIAGNOSTICS + NARROWED
+    fits = [table.reindex(columns=columns) for table in tables if set(DIAGNOSTICS) <= set(table)]
     return pd.concat(fits).drop_duplicates(["fit", "seed"]) if fits else pd.DataFrame()
 
 

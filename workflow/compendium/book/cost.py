@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ import pandas as pd
 from .. import settings
 from ..records import Record
 from ..results import Results
+
+LARGE_HOURS = 0.25
 
 
 def literal_seconds(results: Results) -> dict[str, float]:
@@ -23,7 +26,7 @@ def literal_seconds(results: Results) -> dict[str, float]:
         return fits["seconds"] / (fits["warmup"] + fits["draws"])
 
     at_rank = np.poly1d(np.polyfit(table("cycle_time")["rank"], table("cycle_time")["seconds"], 1))
-    simulation, longer = paper["simulation"], cycles(paper["precision"]["knots"])
+    simulation, exact = paper["simulation"], paper["precision"]["check"]
     # A cycle at the design's size was timed at the true rank, and grows as the forest's does.
     ranks = at_rank(simulation["ranks"]).sum() / at_rank(paper["design"]["rank"])
     one = per_cycle(table("precision_fits").query("role == 'exact'")).mean() * ranks
@@ -33,17 +36,28 @@ def literal_seconds(results: Results) -> dict[str, float]:
     }
     for rank in table("fig4_ternary_search")["rank"]:
         seconds[f"forest_fit/{rank}"] = at_rank(rank) * cycles(paper["forest"]["sampling"])
-    for knots, fits in table("acceptance").groupby("knots"):
-        if knots != paper["design"]["knots"]:
-            seconds[f"precision_knots/{knots}"] = per_cycle(fits).sum() * longer
-    skew = table("skew_acceptance").query("sampler == 'skew-mh'")
-    for omega, each in zip(skew["omega"], per_cycle(skew), strict=True):
-        seconds[f"skew_fit/{float(omega)}"] = each * longer
+    nested, longer = paper["precision"]["nested"], exact["chains"] * exact["draws"]
+    in_both = cycles(paper["precision"]) + paper["precision"]["datasets"] * (
+        nested["warmup"] + nested["draws"] * nested["thin"]
+    )
+    for row in table("precision_fits").query("role == 'exact'").itertuples():
+        seconds[f"precision_fit/{row.omega}"] = one / ranks * in_both
+    # A cycle is tried from every exact draw.
+    for name, fits in (
+        ("precision_knots", table("acceptance").query(f"knots != {paper['design']['knots']}")),
+        ("skew_fit", table("skew_acceptance").query("proposal == 'skew-mh'")),
+    ):
+        costs = fits["seconds"] + fits["cycle_seconds"] * longer
+        by = fits["knots" if name == "precision_knots" else "omega"]
+        seconds |= {f"{name}/{key}": cost for key, cost in costs.groupby(by).sum().items()}
     return seconds
 
 
-def core_hours(results: Results, records: Mapping[str, Record]) -> pd.DataFrame:
-    """By rule. Where `literal` only lengthens `hmc`, the time grows with the iterations."""
+def core_hours(results: Results, records: Mapping[str, Record]) -> dict[str, Any]:
+    """Of each profile, and of the `large` rules.
+
+    Where `literal` only lengthens `hmc`, the time grows with the iterations.
+    """
     jobs = {job["outputs"][0]: job for each in records.values() for job in each.get("jobs", [])}
     paper, rows = settings.load({"profile": "literal"})[1], []
     longer = {"auto_rank_fit": "simulation", "auto_rank_forest": "forest", "explorer_map": "forest"}
@@ -61,4 +75,5 @@ def core_hours(results: Results, records: Mapping[str, Record]) -> pd.DataFrame:
     table = pd.DataFrame(rows).groupby("rule").sum()
     estimates = pd.Series(literal_seconds(results)).groupby(lambda name: name.split("/")[0]).sum()
     table.update(estimates.rename("literal") / 3600)
-    return table.sort_values("literal", ascending=False).reset_index()
+    large = table[table["literal"] >= LARGE_HOURS].sort_values("literal", ascending=False)
+    return {**table.sum().to_dict(), "large": large.reset_index()}

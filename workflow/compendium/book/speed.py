@@ -15,6 +15,10 @@ def quotes(results: Results) -> dict[str, Any]:
     small, growth = results.table("benchmark_simulation"), results.table("benchmark_growth")
     forest = results.table("benchmark_forest").set_index("task")
     mesh = results.table("benchmark_sparse")
+    sites = results.table("benchmark_default_growth")
+    step = sites["ms_per_draw"] / sites["steps_per_draw"]
+    maps = results.table("benchmark_default_prediction")
+    million = maps.groupby("model")["seconds_for_million"].first()
     advantage = small.groupby("sampler")["hmc_advantage"].agg(["min", "max", gmean])
     paper, largest = forest.loc["laplace-mh"], mesh.iloc[-1]
     return {
@@ -27,5 +31,11 @@ def quotes(results: Results) -> dict[str, Any]:
         "largest_mesh": largest.to_dict(),
         # Two chains draw at once.
         "mesh_minutes": MIN_ESS / largest["ess"] * largest["draws"] * largest["ms_per_draw"] / 12e4,
+        "default_growth": {
+            "relative": sites["relative"].iloc[-1],
+            "per_step": step.iloc[-1] / step[0],
+        },
+        "million": million.to_dict() | {"ratio": million["Former default"] / million["Default"]},
+        "literal_ratio": results.table("benchmark_literal")["ratio"].agg(["min", "max"]),
         "default": results.table("benchmark_defaults").iloc[0].to_dict(),
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import re
 from collections.abc import Iterable
 from functools import partial
@@ -27,6 +28,7 @@ def environment(results: Results) -> jinja2.Environment:
         trim_blocks=True,
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
+        finalize=printable,
     )
     settings, source = results.table("settings").fillna(""), results.record("forest_source")
     claims = results.table("claims").merge(results.table("claim_errors")).fillna("")
@@ -69,6 +71,13 @@ def environment(results: Results) -> jinja2.Environment:
         percent=lambda share: f"{share:.0%}",
     )
     return templates
+
+
+def printable(value: Any) -> Any:
+    """Jinja takes `row.size` or `quote.items` for a method, even if there is such a key."""
+    if inspect.isroutine(value):
+        raise TypeError(f"A page prints the method {value.__name__}; write ['{value.__name__}'].")
+    return value
 
 
 def shown_figures(results: Results) -> list[str]:
