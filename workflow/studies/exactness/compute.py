@@ -17,7 +17,7 @@ from compendium.jobs import Job, write_table
 from rrsm.basis import Array, distances
 from rrsm.model import Parameters
 from studies.forest.compute import fit_plots
-from studies.precision.compute import acceptance
+from studies.precision.from_exact import acceptance_rates
 
 KEPT_DRAWS = 99
 
@@ -103,7 +103,7 @@ def fit_for_agreement(job: Job) -> None:
     sampler, draws = job.wildcards.sampler, job.params.draws
     sampling = {"sampler": sampler, "chains": 2, "warmup": draws // 4, "draws": draws}
     fit, row = fit_plots(job, f"agreement/{sampler}", job.params.rank, sampling)
-    if sampler == "laplace-mh":
-        row["accept_mu"], row["accept_mu_se"] = acceptance(fit, "mu")
+    if sampler == "hmc":  # one cycle of the paper's sampler from every other exact draw
+        row |= acceptance_rates(fit, "laplace-mh", draws, job.seed("agreement/cycles"))
     write_table(fit.summary().reset_index(), job.output.summary)
     write_table([row], job.output.fit)

@@ -16,24 +16,28 @@ from compendium.verdicts import (
     Claim,
     above,
     all_of,
+    mean_and_error,
 )
+
+from .tables import over_datasets
 
 # The paper's words, as numbers.
 SEVERE = 0.1  # a slope's distance from 1
 LINEAR_R2 = 0.9
 NEAR_ONE = 0.9
 
-SAMPLERS = {"hmc": "Hamiltonian Monte Carlo", "laplace-mh": "the paper's sampler"}
-
 
 def judge(results: Results) -> list[Claim]:
     table, knots = results.table, results.settings()["design"]["knots"]
     real = results.record("forest_source")["kind"] != "stand-in"
-    runs, forest = table("acceptance"), table("agreement_fits").query("sampler == 'laplace-mh'")
-    rises, decides, mu = acceptance_claims(runs, knots, forest.iloc[0] if real else None)
-    main = runs[runs["knots"] == knots]
+    runs, forest = table("acceptance"), table("agreement_fits").query("sampler == 'hmc'")
+    rates = over_datasets(runs, ["accept_w", "accept_mu"])
+    on_plots = forest.iloc[0] if real else None
+    rises, decides, mu = acceptance_claims(rates, knots, on_plots, paired_span_error(runs))
+    main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
+    at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
     return [
-        bias_claim(table("precision_slopes")).resting_on(table("precision_fits")),
+        bias_claim(table("precision_slopes")).resting_on(at_the_ends),
         rises.resting_on(main),
         decides.resting_on(runs),
         mu.resting_on(main, *[forest] * real),
@@ -41,33 +45,56 @@ def judge(results: Results) -> list[Claim]:
 
 
 def bias_claim(slopes: pd.DataFrame) -> Claim:
-    verdicts, found = [], []
-    for reference, rows in slopes.sort_values("omega").groupby("reference"):
-        bias, error = (1 - rows["slope"]).abs().to_numpy(), rows["se"].to_numpy()
-        verdicts += [
-            above(bias[0], error[0], SEVERE),
-            above(bias[0] - bias[-1], math.hypot(error[0], error[-1]), 0),
-            # Monte Carlo noise lowers R squared too, so a low one refutes nothing.
-            REPRODUCED if rows["r2"].iloc[0] > LINEAR_R2 else INCONCLUSIVE,
-        ]
-        found.append(
-            f"Against {SAMPLERS[str(reference)]}, the slope is {rows['slope'].iloc[0]:.2f} at the "
-            f"smallest precision and {rows['slope'].iloc[-1]:.2f} at the largest."
+    rows = slopes[slopes["reference"] == "hmc"].sort_values("omega")
+    first, last = rows.iloc[0], rows.iloc[-1]
+    bias, remaining = abs(1 - first["slope"]), abs(1 - last["slope"])
+    is_severe = above(bias, first["se"], SEVERE)
+    fades = above(bias - remaining, math.hypot(first["se"], last["se"]), 0)
+    is_linear = above(first["r2"], first["r2_se"], LINEAR_R2)
+    found = (
+        f"Against exact draws, the slope is {first['slope']:.2f} at the smallest precision and "
+        f"{last['slope']:.2f} at the largest; 1 would mean no bias. At the smallest, a straight "
+        f"line explains {first['r2']:.0%} of the variance."
+    )
+    if INCONCLUSIVE in (is_severe, fades):
+        found += (
+            f" The first slope has an error of {first['se']:.2f}, too much to settle the claim."
+        )
+    if is_linear == INCONCLUSIVE and is_severe != REPRODUCED:
+        found += f" The share of the variance is within two errors of our {LINEAR_R2:.0%}."
+    if is_severe == fades == REPRODUCED != is_linear:
+        found += (
+            " So the bias is severe and fades, as the paper says. The verdict turns on our own "
+            f"threshold of {LINEAR_R2:.0%} for the word linear."
         )
     return Claim(
         "nested-laplace-biased",
         "Nested Laplace has a linear bias, which is severe when the precision is small.",
         "The bias fades as the precision grows. The slopes are lost from our copy.",
-        " ".join([*found, "A slope of 1 would mean no bias."]),
-        all_of(verdicts),
-        "precision_slopes.csv. Counted as reproduced if, against both exact samplers, the slope "
-        f"at the smallest precision is over {SEVERE} from 1, and further from 1 than at the "
-        f"largest. R squared must also exceed {LINEAR_R2} there. Both thresholds are ours.",
-        f"up to {slopes['se'].max():.2f} in a slope",
+        found,
+        all_of([is_severe, fades, is_linear]),
+        "precision_slopes.csv. Counted as reproduced if the mean slope at the smallest precision "
+        f"is over {SEVERE} from 1, and further from 1 than at the largest. R squared must also "
+        f"exceed {LINEAR_R2} there. Both thresholds are ours.",
+        f"up to {rows['se'].max():.2f} in a slope",
     )
 
 
-def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) -> list[Claim]:
+def paired_span_error(runs: pd.DataFrame) -> float | None:
+    """Of the precision's effect on acceptance less the knots'. Every run shares the replicates."""
+    if runs["dataset"].nunique() == 1:
+        return None
+
+    def span(factor: str) -> pd.Series:
+        rates = runs.pivot_table("accept_w", "dataset", factor)
+        return rates[rates.mean().idxmax()] - rates[rates.mean().idxmin()]
+
+    return mean_and_error(span("omega") - span("knots"))[1]
+
+
+def acceptance_claims(
+    runs: pd.DataFrame, knots: int, forest: pd.Series | None, span_error: float | None = None
+) -> list[Claim]:
     """`runs` has a row for each omega and number of knots; `forest` is the run on real plots."""
     main = runs[runs["knots"] == knots].sort_values("omega")
     rate, error = main["accept_w"].to_numpy(), main["accept_w_se"].to_numpy()
@@ -78,10 +105,12 @@ def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) 
         """The range of mean acceptance over one factor's levels, and its error."""
         levels = runs.groupby(factor)
         means = levels["accept_w"].mean()
-        errors = levels["accept_w_se"].apply(lambda se: math.hypot(*se) / len(se))
+        errors = levels["accept_w_se"].mean()  # the runs share their seeds, so none cancels
         return np.ptp(means), math.hypot(errors[means.idxmax()], errors[means.idxmin()])
 
     (by_omega, omega_error), (by_knots, knots_error) = spread("omega"), spread("knots")
+    if span_error is None:
+        span_error = math.hypot(omega_error, knots_error)
     mu = list(zip(main["accept_mu"], main["accept_mu_se"], strict=True))
     on_plots = ""
     if forest is not None:
@@ -103,14 +132,17 @@ def acceptance_claims(runs: pd.DataFrame, knots: int, forest: pd.Series | None) 
             "omega-not-knots",
             "The precision matters more to the acceptance rate than the number of knots does.",
             "The paper states this without numbers.",
-            f"Changing the precision moves the rate by {100 * by_omega:.0f} percentage points. "
-            f"Going from {runs['knots'].min()} to {runs['knots'].max()} knots moves it "
-            f"by {100 * by_knots:.0f}.",
-            above(by_omega - by_knots, math.hypot(omega_error, knots_error), 0)
+            "Averaged over the numbers of knots, changing the precision moves the rate by "
+            f"{100 * by_omega:.0f} percentage points. Averaged over the precisions, going from "
+            f"{runs['knots'].min()} to {runs['knots'].max()} knots moves it by "
+            f"{100 * by_knots:.0f}. The difference has an error of "
+            f"{100 * span_error:.0f} points.",
+            above(by_omega - by_knots, span_error, 0)
             if runs["knots"].nunique() > 1
             else NOT_COMPARABLE,
-            "acceptance.csv. Counted as reproduced if the precision moves the rate further.",
-            f"{math.hypot(omega_error, knots_error):.3f} in the spans' difference",
+            "acceptance.csv. Counted as reproduced if the precision moves the rate further. The "
+            "two are compared within each replicate.",
+            f"{100 * span_error:.1f} percentage points in the difference",
         ),
         Claim(
             "mu-acceptance",

@@ -4,54 +4,81 @@ from __future__ import annotations
 
 import math
 from itertools import cycle
+from string import ascii_lowercase
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from compendium import drawing
 from compendium.drawing import Drawing
 from compendium.results import Results
 
+from .tables import over_datasets
+
 
 def fig2_nested_laplace(results: Results) -> Drawing:
-    """Figure 2: mean logits under nested Laplace, against those of the paper's sampler."""
+    """Figure 2: mean logits under nested Laplace against exact ones, and the paper's own chain."""
     points, fits = results.table("fig2_nested_laplace"), results.table("precision_fits")
-    slopes = results.table("precision_slopes").set_index(["omega", "reference"])
-    exact_fits = fits[fits["role"] == "exact"]
-    rows = math.ceil(len(exact_fits) / 2)
-    figure = drawing.new_figure(2.9 * rows + 0.3, 6.2)
-    for index, fit in enumerate(exact_fits.itertuples()):
-        line, check = (slopes.loc[fit.omega, name] for name in ("laplace-mh", "hmc"))
-        x, y = points.loc[points["omega"] == fit.omega, ["exact", "nested"]].to_numpy().T
-        ax = figure.add_subplot(rows, 2, index + 1)
-        ends = np.array([min(x.min(), y.min()), max(x.max(), y.max())])
-        ax.scatter(x, y, 2, drawing.BLUE, alpha=0.25, linewidths=0, rasterized=True)
-        ax.plot(ends, ends, "k--", linewidth=0.8, label="Equality")
-        fitted = line["intercept"] + line["slope"] * ends
-        ax.plot(ends, fitted, color=drawing.ORANGE, linewidth=1.2, label="Least squares")
-        notes = (
-            f"Slope {line['slope']:.2f} (se {line['se']:.3f})\n"
-            f"Against hmc {check['slope']:.2f} (se {check['se']:.3f})\n"
-            f"Acceptance of w {fit.accept_w:.2f}"
-        )
-        ax.text(0.03, 0.97, notes, transform=ax.transAxes, va="top", fontsize=7.5)
-        ax.set(aspect="equal", title=rf"({chr(97 + index)}) $\omega$ = {fit.omega:g}")
-        ax.set(xlabel="Mean logit, the paper's sampler", ylabel="Mean logit, nested Laplace")
-        ax.legend(loc="lower right")
+    nested, paper = fits[fits["role"] == "nested"], fits[fits["role"] == "exact"]
+    rows = math.ceil((len(paper) + 2) / 3)
+    figure = drawing.new_figure(2.6 * rows)
+    axes = (figure.add_subplot(rows, 3, index + 1) for index in range(len(paper) + 2))
+    letters = iter(ascii_lowercase)
+    for _, fit in nested[nested["dataset"] == 1].iterrows():
+        ax = next(axes)
+        _against_exact(ax, points, fit, "nested", drawing.BLUE)
+        ax.set(title=rf"({next(letters)}) Nested Laplace, $\omega$ = {fit['omega']:g}")
+    ax, fit = next(axes), paper.iloc[0]
+    _against_exact(ax, points, fit, "paper", drawing.GREEN)
+    ax.set(title=rf"({next(letters)}) Paper's chain, $\omega$ = {fit['omega']:g}")
+    ax = next(axes)
+    _slopes(ax, nested, paper)
+    ax.set(title=f"({next(letters)}) Slopes in all data sets")
     return figure, drawing.unconverged(fits)
+
+
+def _against_exact(ax: Axes, points: pd.DataFrame, fit: pd.Series, name: str, colour: str) -> None:
+    x, y = points.loc[points["omega"] == fit["omega"], ["exact", name]].to_numpy().T
+    ends = np.array([min(x.min(), y.min()), max(x.max(), y.max())])
+    ax.scatter(x, y, 2, colour, alpha=0.25, linewidths=0, rasterized=True)
+    ax.plot(ends, ends, "k--", linewidth=0.8)
+    ax.plot(ends, fit["intercept"] + fit["slope"] * ends, color=drawing.ORANGE, linewidth=1.2)
+    notes = f"Slope {fit['slope']:.2f}" + f"\nR-hat {fit['r_hat']:.2f}" * (name == "paper")
+    ax.text(0.04, 0.97, notes, transform=ax.transAxes, va="top")
+    ax.set(aspect="equal", xlabel="Exact mean logit", ylabel="Estimated mean logit")
+
+
+def _slopes(ax: Axes, nested: pd.DataFrame, paper: pd.DataFrame) -> None:
+    ax.axhline(1, color="k", linestyle="--", linewidth=0.8)
+    for dataset, line in nested.groupby("dataset"):
+        label = "Nested Laplace" if dataset == 1 else None
+        ax.plot(line["omega"], line["slope"], "o-", color=drawing.BLUE, ms=3, lw=0.7, label=label)
+    ax.plot(paper["omega"], paper["slope"], "s", color=drawing.GREEN, ms=4, label="Paper's chain")
+    ax.set(xscale="log", xlabel=r"True precision $\omega$", ylabel="Slope on the exact logits")
+    ax.set_xticks(paper["omega"], [f"{omega:g}" for omega in paper["omega"]])
+    ax.minorticks_off()
+    ax.set_box_aspect(1)
+    ax.set_ylim(bottom=ax.get_ylim()[0] - 0.3 * np.ptp(ax.get_ylim()))  # room for the legend
+    ax.legend(loc="lower right")
 
 
 def acceptance(results: Results) -> Drawing:
     """The share of Laplace proposals that are accepted, by precision and by number of knots."""
     fits = results.table("acceptance")
+    rates = over_datasets(fits, ["accept_w"])
     figure = drawing.new_figure(3.0)
     axes = figure.subplots(1, 2, sharey=True)
     names = {"omega": r"True precision $\omega$", "knots": "Knots"}
     for ax, along, between in zip(axes, names, reversed(names), strict=True):
         colours = drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PINK
-        styles = cycle(zip(colours, "os^D", strict=True))
-        for (value, line), (colour, marker) in zip(fits.groupby(between), styles, strict=False):
+        nudges = 0.92, 0.97, 1.03, 1.08  # so that the bars do not hide each other
+        styles = cycle(zip(colours, "os^D", nudges, strict=True))
+        for value, line in rates.groupby(between):
+            colour, marker, nudge = next(styles)
             style = {"color": colour, "marker": marker, "markersize": 4, "label": f"{value:g}"}
-            ax.errorbar(line[along], line["accept_w"], 2 * line["accept_w_se"], **style)
+            points = nudge * line[along], line["accept_w"], 2 * line["accept_w_se"]
+            ax.errorbar(*points, elinewidth=0.5, **style)
         ticks = sorted(set(fits[along]))
         ax.set(xscale="log", xlabel=names[along], ylim=(0, 1))
         ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -59,5 +86,5 @@ def acceptance(results: Results) -> Drawing:
         ax.legend(
             title=names[between], ncols=4, loc="lower left", bbox_to_anchor=(0, 1), columnspacing=1
         )
-    axes[0].set_ylabel("Acceptance of w (2 Monte Carlo errors)")
+    axes[0].set_ylabel("Acceptance of w")
     return figure, drawing.unconverged(fits)

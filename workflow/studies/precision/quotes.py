@@ -7,17 +7,29 @@ from typing import Any
 from compendium.results import Results
 from compendium.verdicts import meets_standard
 
+from .tables import over_datasets
+
 
 def quotes(results: Results) -> dict[str, Any]:
     fits = results.table("precision_fits")
-    exact, check = (fits[fits["role"] == role] for role in ("exact", "check"))
+    paper, exact, nested = (fits[fits["role"] == role] for role in ("exact", "check", "nested"))
     slopes = results.table("precision_slopes").sort_values("omega").groupby("reference")
+    rates = over_datasets(exact, ["posterior_omega", "accept_w", "accept_gamma", "accept_mu"])
+    first = nested[nested["dataset"] == 1].sort_values("omega")
     return {
-        "precisions": len(exact),
-        "exact_fits": exact,
+        "precisions": len(paper),
+        "datasets": fits["dataset"].nunique(),
+        "at_equilibrium": rates.assign(
+            nested_omega=nested.groupby("omega")["posterior_omega"].mean().to_numpy(),
+            slope=nested.groupby("omega")["slope"].mean().to_numpy(),
+        ),
+        "paper_fits": paper,
+        "paper_converged": meets_standard(paper).sum(),
+        "runs": len(exact),
         "exact_converged": meets_standard(exact).sum(),
-        "check_converged": meets_standard(check).sum(),
-        "r2_at_smallest": slopes["r2"].first().to_dict(),
+        "nested_converged": meets_standard(nested).sum(),
+        "spread_at_smallest": nested.groupby("omega")["slope"].agg(["min", "max"]).iloc[0],
+        "first_slope_at_smallest": first["slope"].iloc[0],
         "slope_at_smallest": slopes["slope"].first().to_dict(),
         "slope_at_largest": slopes["slope"].last().to_dict(),
     }

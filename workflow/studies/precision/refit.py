@@ -15,7 +15,7 @@ from compendium.refits import (
 )
 from compendium.results import Results
 
-from .compute import run_at
+from .compute import exact_run
 
 
 def refits(sample: Sample) -> Refits:
@@ -26,6 +26,6 @@ def refits(sample: Sample) -> Refits:
 def refit(results: Results, subject: str, row: Row) -> Finding:
     job = job_with(results)
     design = job.params.design | {"knots": row["knots"]}
-    _, _, new = run_at(job, design, row["omega"], sampling_of(row))
+    new = exact_run(job, design, row["omega"], row["dataset"], sampling_of(row), row["proposal"])[2]
     errors = {f"accept_{block}": f"accept_{block}_se" for block in ("w", "mu")}
     return compare(subject, row["fit"], row, new, errors)

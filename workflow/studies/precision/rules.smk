@@ -2,8 +2,6 @@
 
 PRECISION = SETTINGS["precision"]
 OMEGAS = sorted(float(omega) for omega in PRECISION["omegas"])
-ONE_CHAIN = {"chains": 1, **pick(PRECISION, "warmup", "draws")}
-SHORT_CHAIN = {"chains": 1, **pick(PRECISION["knots"], "warmup", "draws")}
 
 job(
     "precision_fit",
@@ -12,17 +10,10 @@ job(
         "logits": OUT + "/precision/logits_{omega}.npz",
         "table": OUT + "/precision/fits_{omega}.csv",
     },
-    params={
-        **SEED,
-        "design": DESIGN,
-        "samplings": {
-            "exact": {"sampler": "laplace-mh", **ONE_CHAIN},
-            "nested": {"sampler": "nested-laplace", **ONE_CHAIN},
-            "check": PRECISION["check"],
-        },
-    },
-    minutes=30,
-    cost=25,
+    params={**SEED, "design": DESIGN, "precision": PRECISION},
+    gb=3,
+    minutes=90,
+    cost=12,
 )
 
 job(
@@ -32,10 +23,9 @@ job(
     params={
         **SEED,
         "design": DESIGN,
-        "omegas": OMEGAS,
-        "sampling": {"sampler": "laplace-mh", **SHORT_CHAIN},
+        "precision": pick(PRECISION, "omegas", "datasets", "check", "knots"),
     },
-    minutes=15,
+    minutes=60,
     literal=180,
     cost=6,
 )

@@ -8,5 +8,5 @@ from compendium.results import Results
 
 
 def quotes(results: Results) -> dict[str, Any]:
-    rates = results.table("skew_acceptance").sort_values("omega").groupby("sampler")["accept_w"]
-    return {"at_smallest": rates.first().to_dict(), "at_largest": rates.last().to_dict()}
+    rates = results.table("skew_acceptance").pivot_table("accept_w", "omega", "proposal")
+    return {"at_smallest": rates.iloc[0].to_dict(), "at_largest": rates.iloc[-1].to_dict()}

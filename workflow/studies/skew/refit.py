@@ -13,6 +13,6 @@ from studies.precision.refit import refit
 
 def refits(sample: Sample) -> Refits:
     for row in sample.rows(
-        sample.results.table("skew_acceptance").query("sampler == 'skew-mh'"), 1
+        sample.results.table("skew_acceptance").query("proposal == 'skew-mh'"), 1
     ):
         yield partial(refit, sample.results, "skew_acceptance", row)

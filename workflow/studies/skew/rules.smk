@@ -4,7 +4,7 @@ job(
     "skew_fit",
     "compute.fit_skew",
     output=OUT + "/precision/skew_{omega}.csv",
-    params={**SEED, "design": DESIGN, "sampling": {"sampler": "skew-mh", **SHORT_CHAIN}},
+    params={**SEED, "design": DESIGN, "precision": pick(PRECISION, "datasets", "check", "knots")},
     minutes=30,
     cost=10,
 )

@@ -3,6 +3,7 @@ study:
   title: Skew-normal proposals
   place: 12
   chapter: extensions
+  never_runs: [rrsm.samplers.nearest]
   group: beyond
   borrows: [design, precision]
   fits:
