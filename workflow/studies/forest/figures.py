@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import pandas as pd
 
 from compendium import drawing
 from compendium.drawing import Drawing
@@ -47,6 +48,31 @@ def fig4_ternary_search(results: Results) -> Drawing:
     """Figure 4: WAIC of the candidates of the ternary search."""
     table, figure = results.table("fig4_ternary_search"), drawing.new_figure(3.5, 5.4)
     plots.search(table, ax=figure.subplots())
+    return figure, drawing.unconverged(table)
+
+
+def waic_by_rank(results: Results) -> Drawing:
+    """WAIC at the ranks that the search tried, and at those that it skipped."""
+    return _every_rank(results.table("waic_by_rank"))
+
+
+def _every_rank(table: pd.DataFrame) -> Drawing:
+    figure = drawing.new_figure(3.0)
+    excess = table["deviance"] - table["deviance"].min()
+    whole, floor = figure.subplots(1, 2, sharex=True)
+    kinds = (
+        (table["order"].notna(), drawing.BLUE, "o", "Tried by the search"),
+        (table["order"].isna(), drawing.ORANGE, "s", "Skipped"),
+    )
+    for ax in (whole, floor):
+        for rows, colour, marker, label in (kind for kind in kinds if kind[0].any()):
+            points = table["rank"][rows], excess[rows], 2 * table["mcse"][rows]
+            ax.errorbar(*points, fmt=marker, color=colour, markersize=4, capsize=2, label=label)
+        ax.set(xlabel="Rank", xticks=table["rank"])
+    whole.set(ylabel="WAIC above the lowest", title="(a) The whole curve")
+    error = table["mcse"].max()
+    floor.set(ylim=(-3 * error, 12 * error), title="(b) Its lowest part, enlarged")
+    whole.legend()
     return figure, drawing.unconverged(table)
 
 

@@ -14,7 +14,12 @@ def quotes(results: Results) -> dict[str, Any]:
     is_close = (
         tried["deviance"] - best["deviance"] < 2 * (tried["mcse"] ** 2 + best["mcse"] ** 2) ** 0.5
     )
+    ranks = results.table("waic_by_rank")
+    lowest = ranks.loc[ranks["deviance"].idxmin()]
     return {
+        "ranks_fitted": len(ranks),
+        "lowest_rank": lowest["rank"],
+        "waic_lost": best["deviance"] - lowest["deviance"],
         "classes": len(plots),
         "control": plots.index[0],
         "commonest": plots.max(),

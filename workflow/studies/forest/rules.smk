@@ -18,9 +18,17 @@ def datamart_files():
     return [str(path) for path in fia.table_files(Path(FOREST["fia_dir"]))]
 
 
+def bracket():
+    from compendium.jobs import read_json
+
+    classes = read_json(checkpoints.forest_data.get().output.source)["classes"]
+    high = min(FOREST["highest_rank"], classes - 1)
+    return min(FOREST["lowest_rank"], high), high
+
+
 def searched():
     """Replay the search. Asking for a rank not yet fitted makes Snakemake fit it and ask again."""
-    from compendium.jobs import read_json, read_table
+    from compendium.jobs import read_table
 
     from rrsm.selection import Score, ternary_search
 
@@ -28,9 +36,12 @@ def searched():
         row = read_table(checkpoints.forest_fit.get(rank=rank).output.score).iloc[0]
         return Score(row["deviance"], row["mcse"])
 
-    classes = read_json(checkpoints.forest_data.get().output.source)["classes"]
-    high = min(FOREST["highest_rank"], classes - 1)
-    return ternary_search(score, min(FOREST["lowest_rank"], high), high)
+    return ternary_search(score, *bracket())
+
+
+def every_score(wildcards):
+    low, high = bracket()
+    return [f"{OUT}/forest/rank_{rank}.csv" for rank in range(low, high + 1) if FOREST["every_rank"]]
 
 
 def check_classes():
@@ -124,6 +135,13 @@ job(
 )
 
 job(
+    "figure_waic_by_rank",
+    "tables.waic_by_rank",
+    input={"search": rules.figure_4.output.csv, "scores": every_score, "source": SOURCE},
+    output=figure("waic_by_rank"),
+)
+
+job(
     "figure_5",
     "tables.figure_5",
     input={**rules.forest_predict.output, "plots": PLOTS, "region": REGION, "source": SOURCE},
@@ -141,6 +159,7 @@ job(
 target(
     rules.figure_3.output,
     rules.figure_4.output,
+    rules.figure_waic_by_rank.output,
     rules.figure_5.output,
     rules.figure_cycle_time.output,
     rules.forest_predict.output.about,

@@ -3,9 +3,11 @@ study:
   title: The forest plots (section 4 of the paper)
   place: 4
   chapter: forest
+  never_runs: [rrsm.samplers.nearest]
   paper: reduced-rank
   fits:
     fig4_ternary_search: fig4_ternary_search
+    waic_by_rank: waic_by_rank
     fig5a_one_class: fig4_ternary_search
     fig5b_union: fig4_ternary_search
     fig5c_occurrence: fig4_ternary_search
@@ -19,6 +21,7 @@ forest:
   knots: {value: 1000, quick: 100, test: 15, kind: count, provenance: assumed, note: "Drawing them from the plots at random is stated; their number is not."}
   lowest_rank: {value: 1, kind: count, provenance: assumed, note: "A ternary search on WAIC, with nine candidates, is stated."}
   highest_rank: {value: 15, test: 4, kind: count, provenance: assumed, note: "Lowered to full rank if there are fewer classes."}
+  every_rank: {value: false, full: true, test: true, kind: switch, provenance: assumed, note: "Whether to fit the ranks that the search skips too, so as to judge it."}
   priors:
     mu_sd: {value: 3.0, kind: positive, provenance: assumed}
     gamma_sd: {value: 1.0, kind: positive, provenance: assumed}
@@ -32,7 +35,7 @@ forest:
     extensions: {value: 0, full: 1, quick: 0, test: 0, kind: natural, provenance: assumed}
   timing:
     ranks: {value: [1, 4, 8, 12, 15], test: [1, 2, 3], kind: counts, minItems: 3, provenance: assumed, note: "Ranks at which a cycle of the paper's sampler is timed."}
-    cycles: {value: 4, quick: 3, test: 2, kind: count, minimum: 2, provenance: assumed, note: "Timed at each rank."}
+    cycles: {value: 4, full: 12, quick: 3, test: 2, kind: count, minimum: 2, provenance: assumed, note: "Timed at each rank."}
   maps:
     cell_km: {value: 1.0, test: 5.0, kind: positive, provenance: stated, note: "The prediction grid."}
     draws: {value: 400, quick: 50, test: 10, kind: count, provenance: assumed, note: "Draws behind each map."}

@@ -19,6 +19,12 @@ def figure_4(job: Job) -> None:
     write_table(table, job.output.csv)
 
 
+def waic_by_rank(job: Job) -> None:
+    """Every rank that was fitted. Those that the search skipped have no `order`."""
+    table = read_table(job.input.search, *job.input.scores).drop_duplicates("rank")
+    write_table(table.sort_values("rank").astype({"order": "Int64"}), job.output.csv)
+
+
 def figure_5(job: Job) -> None:
     """Figure 5: one class, a union of classes, and any occurrence of a class within an area."""
     cells, areas = read_table(job.input.cells), read_table(job.input.areas)
