@@ -64,18 +64,19 @@ def test_the_jura_counts_are_reproduced_only_near_the_published_ones():
     ("loss", "verdict"), [(80, "reproduced"), (99, "inconclusive"), (120, "differs")]
 )
 def test_the_varying_model_fits_better_only_beyond_the_error(loss, verdict):
-    fits = PUBLISHED.table("coregional_fits").assign(D=100, D_mcse=1)
-    fits.loc[fits["model"] == "varying-full", "D"] = loss
+    fits = PUBLISHED.table("coregional_fits").assign(D=100)
+    fits.loc[fits["model"] == "varying-full", "D"] = loss + 2 * (-1) ** fits["dataset"]
     assert lectures.outcome_claims(fits)[0].verdict == verdict
 
 
 @pytest.mark.parametrize(
     ("seconds", "verdict"),
-    [([10, 10.1], "reproduced"), ([10, 30], "inconclusive"), ([100, 101], "differs")],
+    [([10, 10.1], "reproduced"), ([20, 120], "inconclusive"), ([100, 101], "differs")],
 )
 def test_the_low_rank_form_is_faster_only_beyond_the_spread_of_the_times(seconds, verdict):
-    fits = PUBLISHED.table("coregional_fits").assign(seconds=100.0)
-    fits.loc[fits["model"] == "varying-low-rank", "seconds"] = seconds
+    fits = PUBLISHED.table("coregional_fits").assign(seconds=100.0, draws=1000)
+    is_low_rank = fits["model"] == "varying-low-rank"
+    fits.loc[is_low_rank, "seconds"] = np.resize(seconds, is_low_rank.sum())
     assert lectures.outcome_claims(fits)[1].verdict == verdict
 
 

@@ -44,7 +44,8 @@ def judge(results: Results) -> list[Claim]:
     theirs = estimates.query("lattice == 'gp' and source == 'authors'")
     mutual = fits[fits["sweep"] == "mutual"]
     car, gp = (mutual.query(f"lattice == '{name}' and source == 'authors'") for name in ACD)
-    longest = gp[gp["inner"] == gp["inner"].max()]
+    both_sweeps = fits.query("lattice == 'gp' and source == 'authors'")
+    longest = both_sweeps[both_sweeps["inner"] == gp["inner"].max()]
     simulated = mutual[mutual["lattice"] != "cover"]
     beta = "On the Gaussian-process lattice, the coefficients are those of their Table 3."
     gamma = "On the Gaussian-process lattice, the dependence gamma is 0.40."
@@ -111,16 +112,18 @@ def curvature_claim(fits: pd.DataFrame, lattice: str, claim: str) -> Claim:
         f"As the sweeps increase, it is {listed(ACD[lattice].values(), 0)}.",
     )
     rows = fits[(fits["lattice"] == lattice) & (fits["source"] == "authors")]
-    rows = rows[rows["sweep"] == "mutual"]
+    rows, one_sided = (rows[rows["sweep"] == sweep] for sweep in ("mutual", "one-sided"))
     if rows.empty:
         return without_data(*about)
     passed, expected = rows["acd"] < rows["threshold"], (rows["inner"] >= 10) & (lattice == "car")
     verdict = REPRODUCED if (passed == expected).all() else INCONCLUSIVE
     verdict = DIFFERS if (passed != expected).mean() > 0.5 else verdict
     found = (
-        f"As the sweeps increase, the diagnostic is {listed(rows['acd'], 0)}. It passes below "
-        f"{rows['threshold'].max():.1f}."
+        f"As the sweeps increase, the diagnostic is {listed(rows['acd'], 0)}. To pass, it "
+        f"must be below {rows['threshold'].max():.1f}."
     )
+    if len(one_sided):
+        found += f" With one-sided sweeps it is {listed(one_sided['acd'], 0)}."
     if not (rows["batches"] >= BATCHES_WANTED * rows["freedom"]).all():
         found, verdict = "The chains are too short for the diagnostic.", INCONCLUSIVE
     spread = np.sqrt(2 * rows["freedom"].max())

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import time
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import sparse
 
 import rrsm
 from compendium.cases import Key, Tables, labelled, share_out
-from compendium.fits import Row, diagnose
+from compendium.fits import Quantities, Row, run_and_diagnose
 from compendium.jobs import Job
 from rrsm import mcmc_stats
 from rrsm.basis import Array
@@ -28,6 +28,7 @@ from . import lattices
 THIN = 10  # iterations for each draw that is kept
 PREDICTED_MAPS = 30
 GAMMAS = np.linspace(0.1, 0.5, 9)
+GAMMA = Quantities("gamma", lambda result: result.posterior["gamma"].values)
 
 
 class OneSided(Gibbs):
@@ -62,10 +63,20 @@ def run(job: Job, lattice: str, source: str, sweep: str, inner: int) -> Tables:
     graph = Lattice.of(cells.codes + 1, cells.design, cells.adjacency, None)
     gibbs = (Gibbs if sweep == "mutual" else OneSided)(graph.design, graph.adjacency)
     sampler = DoubleMetropolis(graph, gibbs, settings["beta_sd"], inner, own["update"], THIN)
-    warmup, started = own["warmup"] // THIN, time.process_time()
-    draws = own["iterations"] // THIN
-    result = sample(sampler, warmup=warmup, draws=draws, chains=1, seed=seed, progress=False)
-    seconds = time.process_time() - started
+    sampling = {
+        "chains": settings["chains"],
+        "warmup": own["warmup"] // THIN,
+        "draws": own["iterations"] // THIN // settings["chains"],
+        "extensions": settings["extensions"],
+        "seed": seed,
+    }
+    result, diagnostics = run_and_diagnose(
+        f"automultinomial/{name}",
+        "dmh",
+        partial(sample, sampler),
+        sampling,
+        GAMMA if lattice == "cover" else None,
+    )
 
     place = {"lattice": lattice, "source": source, "sweep": sweep, "inner": inner}
     theta = result.theta.mean(axis=(0, 1))
@@ -81,7 +92,7 @@ def run(job: Job, lattice: str, source: str, sweep: str, inner: int) -> Tables:
         "alike": cells.alike(cells.codes),
         "alike_predicted": alike.mean(),
         "alike_se": alike.sem(),
-        **diagnose(f"automultinomial/{name}", "dmh", result, warmup, seed, seconds),
+        **diagnostics,
     }
     pseudo = automultinomial.pseudolikelihood(cells.codes + 1, cells.design, cells.adjacency)
     lower, upper = np.quantile(result.theta, [0.025, 0.975], axis=(0, 1))

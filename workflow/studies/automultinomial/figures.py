@@ -89,9 +89,7 @@ def lattice_gamma(results: Results) -> Drawing:
     left, right = figure.subplots(1, 2)
     left.axhspan(*TABLE_3.loc["gamma", ["lower", "upper"]], color="0.92")
     left.axhline(TABLE_3["mean"]["gamma"], color="k", linewidth=0.7, label="Published")
-    for shift, (sweep, name) in enumerate(
-        {"mutual": "The model", "one-sided": "One-sided"}.items()
-    ):
+    for shift, (sweep, name) in enumerate({"mutual": "Mutual", "one-sided": "One-sided"}.items()):
         rows, curve = gamma[gamma["sweep"] == sweep], curves[curves["sweep"] == sweep]
         style = {**RUNS["authors", sweep], "label": name, "markersize": 4}
         reach = np.abs(rows[["lower", "upper"]].to_numpy().T - rows["mean"].to_numpy())

@@ -39,5 +39,5 @@ def _cover(estimates: pd.DataFrame, fits: pd.DataFrame) -> dict[str, Any] | None
     run = fits[fits["lattice"] == "cover"].iloc[-1]
     return {
         "estimates": cover[cover["inner"] == run["inner"]],
-        **run[["inner", "acd", "threshold"]].to_dict(),
+        **run[["inner", "acd", "threshold", "ess_of_all"]].to_dict(),
     }

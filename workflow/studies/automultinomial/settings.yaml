@@ -3,6 +3,7 @@ study:
   title: The automultinomial model of Duenas-Herrera, Berg and Haran (2026)
   place: 7
   chapter: automultinomial
+  never_runs: [rrsm.samplers.nearest]
   group: related
   paper: automultinomial
   fits:
@@ -12,9 +13,11 @@ study:
     land_cover: lattice_curvature
 
 automultinomial:
-  jobs: {value: 6, quick: 1, test: 1, kind: count, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
+  jobs: {value: 9, quick: 1, test: 1, kind: count, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
   beta_sd: {value: 10.0, kind: positive, provenance: assumed, note: "Of the normal prior on each coefficient."}
   auxiliary_sweeps: {value: 40, kind: count, provenance: assumed, note: "Before each of the curvature diagnostic's auxiliary chains is read."}
+  chains: {value: 2, quick: 1, test: 1, kind: count, provenance: assumed, note: "Each has the whole warm-up, and they share the iterations. The paper runs one."}
+  extensions: {value: 2, quick: 0, test: 0, kind: natural, provenance: assumed, note: "How often an unconverged fit gets as many iterations again."}
   car:
     inner: {value: [6, 7, 8, 9, 10], quick: [6, 10], test: [2], kind: counts, provenance: stated, note: "Sweeps behind each auxiliary lattice."}
     update: {value: joint, kind: text, enum: [joint, block], provenance: stated}

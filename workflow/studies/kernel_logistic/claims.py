@@ -24,7 +24,27 @@ OFTEN_INVALID = 0.01
 
 def judge(results: Results) -> list[Claim]:
     scores, jura = results.table("truncated_scores"), results.table("jura_scores")
-    return [*truncated_claims(scores), *(c._replace(any_size=True) for c in jura_claims(jura))]
+    stated = results.table("truncated_stated")
+    accurate, alike, invalid = truncated_claims(scores)
+    gains, excess = 100 * _over_bme(stated, "accuracy"), _over_bme(stated, "transiogram_error")
+    tuned = " That is with both methods tuned. With the authors' stated settings"
+    accurate = accurate._replace(
+        found=f"{accurate.found}{tuned} the gain runs from {gains.min():.1f} to "
+        f"{gains.max():.1f} points, by the range and by how their bandwidth is read."
+    )
+    alike = alike._replace(
+        found=f"{alike.found}{tuned} its error is the smaller in {(excess < 0).sum()} of "
+        f"{len(excess)} comparisons, so the verdict turns on the tuning."
+        if (excess < 0).mean() > 0.5 and alike.verdict == DIFFERS
+        else alike.found
+    )
+    return [accurate, alike, invalid, *(c._replace(any_size=True) for c in jura_claims(jura))]
+
+
+def _over_bme(scores: pd.DataFrame, column: str) -> pd.Series:
+    """The kernel model's mean less BME's, for each range and each reading of the bandwidth."""
+    means = scores.pivot_table(column, "range", "method")
+    return means.drop(columns="Kernel logistic").rsub(means["Kernel logistic"], axis=0).stack()
 
 
 def truncated_claims(scores: pd.DataFrame) -> list[Claim]:
@@ -66,8 +86,10 @@ def truncated_claims(scores: pd.DataFrame) -> list[Claim]:
             "kriging-invalid",
             "Indicator kriging and cokriging give probabilities outside 0 to 1.",
             "The authors state this without numbers.",
-            "Kriging does so at {:.0%} of the unobserved cells, and cokriging at {:.0%}.".format(
-                *outside.mean()
+            "Over all the maps, kriging does so at {:.0%} of the unobserved cells, and cokriging "
+            "at {:.0%}. By the range, kriging's share runs from {:.0%} to {:.0%}.".format(
+                *outside.mean(),
+                *outside["indicator-kriging"].groupby("range").mean().agg(["min", "max"]),
             ),
             all_of(above(*mean_and_error(outside[name]), OFTEN_INVALID) for name in outside),
             "truncated_scores.csv. Counted as reproduced if each does so at over "
@@ -111,6 +133,6 @@ def jura_claims(scores: pd.DataFrame) -> list[Claim]:
             ),
             above(gain, error, 0),
             "jura_scores.csv. Counted as reproduced if the kernel model leads at those sites.",
-            f"none; sampling gives {error:.1f} sites in the gain",
+            f"none, but the difference of the two counts has a standard error of {error:.1f} sites",
         ),
     ]

@@ -25,6 +25,12 @@ PUBLISHED: dict[str, dict[str, Any]] = {
     "kernel-logistic": {"penalty": 0.01},
     "bme": {"neighbours": 5, "bandwidth": 0.05},
 }
+# The paper gives the bandwidth of 0.1 no unit, so it is read both in cells and in sides of the map.
+STATED: dict[str, tuple[str, dict[str, Any]]] = {
+    "Kernel logistic": ("kernel-logistic", {"penalty": 0.011}),
+    "BME, bandwidth in cells": ("bme", {"neighbours": 20, "bandwidth": 0.1}),
+    "BME, bandwidth in sides": ("bme", {"neighbours": 20, "bandwidth": 0.1 * 64}),
+}
 JURA_CELL = 0.06  # km
 
 
@@ -59,21 +65,33 @@ def truncated(job: Job, reach: float, index: int) -> Tables:
 
     curves, rows = {"reference": transiograms(truth)}, []
     cells = pd.DataFrame(coords, columns=["x", "y"]).assign(reference=truth, sampled=1 * seen)
+
+    def scored(guess: NDArray[np.intp], curve: Any) -> Row:
+        return {
+            "range": reach,
+            "dataset": index,
+            "accuracy": (guess == truth)[~seen].mean(),
+            "transiogram_error": float(((curve - curves["reference"]) ** 2).mean() ** 0.5),
+        }
+
+    stated = []
+    for name, (method, given) in STATED.items():
+        model = geostatistics.fit(
+            coords[seen], truth[seen], method=method, classes=[0, 1, 2], **given
+        )
+        guess = model.predict(coords).values.argmax(axis=1)
+        stated.append({"method": name, **scored(guess, transiograms(guess))})
     for method in geostatistics.METHODS:
         options = {"classes": [0, 1, 2], "criterion": "accuracy", "seed": seed}
         model, row = _timed(coords[seen], truth[seen], method, options)
         predicted = model.predict(coords).values
         guess = predicted.argmax(axis=1)
         curves[method] = transiograms(guess)
-        scores = {
-            "accuracy": (guess == truth)[~seen].mean(),
-            "transiogram_error": float(((curves[method] - curves["reference"]) ** 2).mean() ** 0.5),
-            **_doubts(model, coords[~seen], truth[~seen]),
-        }
-        rows.append({"range": reach, "dataset": index, **scores, **row})
+        doubts = _doubts(model, coords[~seen], truth[~seen])
+        rows.append({**scored(guess, curves[method]), **doubts, **row})
         if method in PUBLISHED:
             cells[method], cells[f"{method}_first"] = guess, predicted[:, 0].round(2)
-    tables: Tables = {"truncated_scores": rows}
+    tables: Tables = {"truncated_scores": rows, "truncated_stated": stated}
     if reach == settings["ranges"][0]:
         frames = [curves[m].to_dataframe().assign(method=m) for m in ("reference", *PUBLISHED)]
         tables["transiograms"] = pd.concat(frames).reset_index()

@@ -16,7 +16,7 @@ job(
     input={"parts": shares(rules.kernel_logistic_cases.output), "source": RELATED_SOURCE},
     output={
         **figures(*STUDY.figures),
-        **tables("jura_scores"),
+        **tables("jura_scores", "truncated_stated"),
     },
     cost=5,
 )

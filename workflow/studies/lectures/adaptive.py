@@ -15,7 +15,7 @@ from compendium.jobs import Job
 from rrsm.basis import Array
 from rrsm.related import gaussian
 
-from .fitting import fit_and_score, rmse, unit_grid
+from .fitting import LOSS, fit_and_score, rmse, unit_grid
 
 NOISE_SD = 0.1  # the lectures' variance of 0.01
 
@@ -43,7 +43,9 @@ def _learn(job: Job, lesson: str, way: str, truth: Callable[[Array], Array], gri
     options = {"process": "predictive"} if way == "fixed" else process
     knots = settings[lesson]["knots"]
     fit = partial(gaussian.fit, coords, y, knots=knots, kernel="matern32", **options)
-    result, row = fit_and_score(job, f"{lesson}/{way}", fit, settings["sampling"])
+    # Each chain keeps to a layout of the knots for long, and the range follows the layout.
+    used = None if way == "fixed" else LOSS
+    result, row = fit_and_score(job, f"{lesson}/{way}", fit, settings["sampling"], used, 400)
     cells = result.predict(grid, noise=False, draws=100).to_dataframe().drop(columns="sd")
     cells = cells.assign(truth=truth(grid), **dict(zip("xy", grid.T, strict=False)))
     row["rmse"] = rmse(cells["mean"], cells["truth"])

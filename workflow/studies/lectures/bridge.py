@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def bridge(job: Job) -> Tables:
 
     fit = partial(gaussian.fit_outcomes, coords, noisy, knots=knots)
     direct, direct_row = fit_and_score(job, "bridge/gaussian", fit, settings["sampling"])
-    model = {"rank": 2, "knots": knots, "seed": seed}
+    model: dict[str, Any] = {"rank": 2, "knots": knots, "seed": seed}
     labelled, labelled_row = fit_and_diagnose(
         "lectures/bridge/softmax", coords, truth.counts[:count], settings["sampling"], **model
     )

@@ -81,15 +81,14 @@ def nugget_claims(fits: pd.DataFrame) -> list[Claim]:
             f"is {listed(wide['DIC'][ORDER].mean(), 0)}. Lower is better.",
             all_of(above(*mean_and_error(fall), 0) for fall in falls),
             f"{table} Counted as reproduced if D and DIC each fall at both steps.",
-            f"up to {max(fall.sem() for fall in falls):.0f} in a fall",
+            f"up to {max(fall.sem() for fall in falls):.0f} in the drop from one model to the next",
         ).resting_on(bare, *both),
     ]
 
 
 def _lower_loss(better: pd.Series, worse: pd.Series) -> tuple[str, float]:
-    """Errors from four stretches of a chain have three degrees of freedom, so they are widened."""
     error = math.hypot(better["D_mcse"], worse["D_mcse"])
-    return above(worse["D"] - better["D"], 1.65 * error, 0), error
+    return above(worse["D"] - better["D"], error, 0), error
 
 
 def adaptive_claim(fits: pd.DataFrame) -> Claim:
@@ -103,18 +102,20 @@ def adaptive_claim(fits: pd.DataFrame) -> Claim:
         "For the sine, D is {:.1f} with estimated knots and {:.1f} on the grid. For the surface, "
         "it is {:.1f} and {:.1f}.".format(*(row["D"] for pair in pairs for row in pair)),
         all_of(verdicts),
-        "adaptive_fits.csv. Counted as reproduced if a uniform intensity has the lower D in both.",
+        "adaptive_fits.csv. Counted as reproduced if the estimated knots, under a uniform prior, "
+        "have the lower D in both examples.",
         f"up to {max(errors):.2f} in a difference",
     ).resting_on(fits[fits["way"].isin(["uniform", "fixed"])])
 
 
 def outcome_claims(fits: pd.DataFrame) -> list[Claim]:
-    known, soil = (fits[fits["data"] == name].set_index("model") for name in ("simulated", "soil"))
     models = ["stationary-full", "varying-full", "varying-low-rank"]
-    stationary, full, low_rank = (known.loc[model] for model in models)
-    varying, varying_error = _lower_loss(full, stationary)
-    seconds = fits.pivot(index="data", columns="model", values="seconds").clip(lower=0.1)
-    speedup = (seconds["varying-full"] / seconds["varying-low-rank"]).map(math.log)
+    known, soil = (fits[fits["data"] == name].set_index("model") for name in ("simulated", "soil"))
+    stationary, full, low_rank = (known.loc[[name]].set_index("dataset")["D"] for name in models)
+    # Some fits were extended, so the times are for each step of a chain.
+    fits = fits.assign(step=fits["seconds"].clip(lower=0.1) / (fits["warmup"] + fits["draws"]))
+    steps = fits.pivot(index=["data", "dataset"], columns="model", values="step")
+    speedup = (steps["varying-full"] / steps["varying-low-rank"]).map(math.log)
     on_soil = (
         "soil-nutrients",
         "The correlations between soil nutrients vary in space.",
@@ -125,32 +126,33 @@ def outcome_claims(fits: pd.DataFrame) -> list[Claim]:
             "varying-fits-better",
             "Where correlations vary, the space-varying model fits better than the stationary one.",
             "On the lectures' soil data, D is 108 for the varying model and 132 for the other.",
-            f"On simulated data, D is {full['D']:.0f} for the varying model and "
-            f"{stationary['D']:.0f} for the stationary one.",
-            varying,
+            f"Over {len(full)} simulated data sets, D averages {full.mean():.0f} for the varying "
+            f"model and {stationary.mean():.0f} for the stationary one. The first less the second "
+            f"is {with_se(full - stationary)}.",
+            above(*mean_and_error(stationary - full), 0),
             "coregional_fits.csv. Counted as reproduced if the varying model has the lower D.",
-            f"{varying_error:.1f} in the difference",
+            f"{(full - stationary).sem():.1f} in the difference",
         ).resting_on(known.loc[models[:2]]),
         Claim(
             "low-rank-faster",
             "The space-varying model is faster in its low-rank form than in its full one.",
-            "The two forms took 5 hours and 21.",
-            f"For as many draws, the low-rank form took {low_rank['seconds']:.0f} s and the full "
-            f"form {full['seconds']:.0f} s.",
+            "The low-rank form took 5 hours, and the full one 21.",
+            f"Over {len(speedup)} data sets, a draw of the full form takes from "
+            f"{math.exp(speedup.min()):.1f} to {math.exp(speedup.max()):.1f} times as long.",
             above(*mean_and_error(speedup), math.log(FASTER)),
             "coregional_fits.csv. Counted as reproduced if, on average, the full form takes "
             f"over {FASTER} times as long (our threshold).",
-            f"{speedup.sem():.2f} in the logarithm of the ratio" * (len(speedup) > 1),
+            f"{speedup.sem():.2f} in the logarithm of the ratio",
         ).resting_on(fits[fits["model"].isin(models[1:])]),
         Claim(
             "low-rank-fits-better",
             "The low-rank form also fits better than the full one.",
             "On the lectures' soil data, D is 102 for the low-rank form and 108 for the full one.",
-            f"On data from a full process, D is {low_rank['D']:.0f} for the low-rank form "
-            f"and {full['D']:.0f} for the full one.",
+            f"On data from a full process, D averages {low_rank.mean():.0f} for the low-rank form "
+            f"and {full.mean():.0f} for the full one.",
             NOT_COMPARABLE,
             "coregional_fits.csv. The claim is about their soil data, which could not be had.",
-            f"{_lower_loss(low_rank, full)[1]:.1f} in the difference",
+            f"{(low_rank - full).sem():.1f} in the difference",
         ).resting_on(known.loc[models[1:]]),
         without_data(*on_soil)
         if soil.empty
@@ -171,7 +173,7 @@ def relevance_claim(inputs: pd.DataFrame) -> Claim:
     return Claim(
         "relevance-selects",
         "Relevance determination picks out the inputs that matter.",
-        "The lectures state this without numbers.",
+        "The lectures only offer it as one idea for a hard problem, so the test is ours.",
         "The weakest input that matters is more relevant than the strongest of the others by "
         f"{with_se(gap, 2)} powers of ten.",
         above(*mean_and_error(gap), 0),

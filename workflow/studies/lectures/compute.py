@@ -11,7 +11,7 @@ from rrsm.related.gaussian.adaptive import INTENSITIES
 from .adaptive import sine, surface
 from .bridge import bridge
 from .nugget import nugget
-from .outcomes import MODELS, outcomes
+from .outcomes import MODELS, OF_THE_LECTURES, outcomes
 from .relevance import relevance
 
 LESSONS: dict[str, Any] = {
@@ -23,7 +23,11 @@ FIT_TABLES = ("lecture_table", "adaptive_fits", "coregional_fits", "relevance_fi
 
 def cases(params: Any) -> list[Key]:
     settings = params.lectures
-    keys: list[Key] = [("outcomes", data, m) for m in MODELS for data in ("simulated", "soil")]
+    keys: list[Key] = []
+    for model in MODELS:
+        datasets = settings["outcomes"]["datasets"] if model in OF_THE_LECTURES else 1
+        keys += [("outcomes", "simulated", model, index + 1) for index in range(datasets)]
+        keys += [("outcomes", "soil", model, 1)] * (model in OF_THE_LECTURES)
     keys += [(lesson, way) for lesson in ("sine", "surface") for way in ("fixed", *INTENSITIES)]
     for lesson in ("nugget", "relevance"):
         keys += [(lesson, index) for index in range(1, settings[lesson]["datasets"] + 1)]

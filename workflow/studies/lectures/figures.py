@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from compendium import drawing
 from compendium.drawing import Drawing
@@ -33,7 +34,7 @@ def lecture_surfaces(results: Results) -> Drawing:
         shades = ax.tricontourf(sites["x"], sites["y"], values, levels, zorder=0)
         ax.set(title=title, aspect="equal", rasterization_zorder=0.5)
         ax.set_axis_off()
-    figure.colorbar(shades, ax=figure.axes, shrink=0.8, format="%.0f")
+    figure.colorbar(shades, ax=figure.axes, shrink=0.8, ticks=MaxNLocator(integer=True))
     return (figure,)
 
 
@@ -110,26 +111,34 @@ def adaptive_surface(results: Results) -> Drawing:
 
 
 def correlation_maps(results: Results) -> Drawing:
-    """The correlation between two outcomes, as it varies in space."""
-    data = results.table("correlation_maps").groupby("data")
-    figure = drawing.new_figure(2.3 * len(data) + 0.2)
+    """The correlations between outcomes, as they vary in space."""
+    maps = results.table("correlation_maps")
+    known, soil = (maps[maps["data"] == name] for name in ("simulated", "soil"))
+    forms = {"varying-full": "Full", "varying-low-rank": "Low rank"}
+    figure = drawing.new_figure(2.0 + 4.0 * (not soil.empty))
+    parts = figure.subfigures(
+        1 + (not soil.empty), squeeze=False, height_ratios=[1, 2][: 1 + (not soil.empty)]
+    )[:, 0]
     style: Any = {"cmap": "RdBu_r", "vmin": -1, "vmax": 1}
-    rows = figure.subplots(len(data), 3, squeeze=False)
-    for (first, *others), (name, cells) in zip(rows, data, strict=True):
-        for ax, (model, own) in zip(others, cells.groupby("model"), strict=True):
-            title = f"{name.capitalize()}, {model.removeprefix('varying-').replace('-', ' ')}"
-            image = drawing.tile(ax, own, "mean", title, **style)
-            sure = own[own["lower"] * own["upper"] > 0]
-            ax.scatter(sure["x"], sure["y"], 1, "k", linewidths=0)
-        if name == "simulated":
-            drawing.tile(first, own, "truth", "True correlation", **style)
-        else:
-            width = own.assign(width=own["upper"] - own["lower"])
-            spread = drawing.tile(
-                first, width, "width", "Width of its 90% interval", cmap="magma", vmin=0
-            )
-            figure.colorbar(spread, ax=first, location="left", shrink=0.7)
-    figure.colorbar(image, ax=rows, shrink=0.6, label="Correlation")
+
+    def draw(ax: Any, cells: Any, title: str) -> Any:
+        sure = cells[cells["lower"] * cells["upper"] > 0]
+        ax.scatter(sure["x"], sure["y"], 0.8, "k", linewidths=0, zorder=2)
+        return drawing.tile(ax, cells, "mean", title, **style)
+
+    first, *others = axes = parts[0].subplots(1, 4)
+    drawing.tile(
+        first, known[known["model"] == "varying-full"], "truth", "Simulated truth", **style
+    )
+    titles = {"varying-one-spread": "Full, with one spread", **forms}
+    for ax, (model, title) in zip(others, titles.items(), strict=True):
+        image = draw(ax, known[known["model"] == model], title)
+    parts[0].colorbar(image, ax=axes, shrink=0.8, label="Correlation")
+    for part in parts[1:]:
+        for row, (model, form) in zip(part.subplots(2, 3), forms.items(), strict=True):
+            pairs = soil[soil["model"] == model].groupby("pair", sort=False)
+            for ax, (pair, cells) in zip(row, pairs, strict=True):
+                draw(ax, cells, f"{form}:\n{pair}")
     return figure, drawing.unconverged(results.table("coregional_fits"))
 
 

@@ -2,44 +2,56 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from compendium.fits import Row, diagnose
+from compendium.fits import Quantities, Row, run_and_diagnose
 from compendium.jobs import Job
+from rrsm import mcmc_stats
 from rrsm.basis import Array
 from rrsm.related import gaussian
+from rrsm.related.chains import evenly
 
-SEGMENTS = 4
-CRITERION_DRAWS = 120
+MOST_DRAWS = 1000  # of each chain, behind a judgement of D's convergence
+
+
+def losses(result: gaussian.Result, draws: int = MOST_DRAWS) -> Array:
+    """By chain and evenly spaced draw. D is their mean, since G + P is a mean squared error."""
+
+    def loss(draw: dict[str, Any]) -> float:
+        marginal = result.model.marginal(draw)
+        mean, variance = marginal.noise(draw["beta"])
+        return float((mean**2 + variance + marginal.nuggets)[result.model.data.seen].sum())
+
+    chains = (result.posterior.isel(chain=[chain]) for chain in result.posterior["chain"].values)
+    return np.array([[loss(draw) for draw in evenly(chain, draws)] for chain in chains])
+
+
+LOSS = Quantities("D", losses)
 
 
 def fit_and_score(
-    job: Job, name: str, fit: Callable[..., gaussian.Result], sampling: Mapping[str, int]
+    job: Job,
+    name: str,
+    fit: Callable[..., gaussian.Result],
+    sampling: Mapping[str, int],
+    used: Quantities | None = None,
+    draws: int = 200,
 ) -> tuple[gaussian.Result, Row]:
-    """With the criteria, whose Monte Carlo errors come from consecutive stretches of the draws."""
-    seed, started = job.seed(f"lectures/{name}"), time.process_time()
-    result = fit(**sampling, seed=seed, progress=False)
-    seconds, draws = time.process_time() - started, np.arange(result.posterior.sizes["draw"])
-    parts = [
-        replace(result, posterior=result.posterior.isel(draw=stretch)).criteria(
-            draws=CRITERION_DRAWS // SEGMENTS
-        )
-        for stretch in np.array_split(draws, SEGMENTS)
-    ]
-    errors = pd.DataFrame(parts).sem()[["D", "DIC"]].add_suffix("_mcse")
+    """With the criteria, from about so many draws."""
+    name = f"lectures/{name}"
+    result, row = run_and_diagnose(
+        name, "marginal", fit, {**sampling, "seed": job.seed(name)}, used
+    )
     nugget = result.summary().filter(like="tau2", axis=0).iloc[0]
     return result, {
         "tau2": nugget["mean"],
         "tau2_mcse": nugget["mcse"],
-        **result.criteria(draws=CRITERION_DRAWS)._asdict(),
-        **errors,
-        **diagnose(f"lectures/{name}", "marginal", result, sampling["warmup"], seed, seconds),
+        **result.criteria(draws=draws)._asdict(),
+        "D_mcse": float(mcmc_stats.mcse(losses(result, draws // sampling["chains"]))),
+        **row,
     }
 
 

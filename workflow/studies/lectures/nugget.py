@@ -29,7 +29,7 @@ def nugget(job: Job, index: int) -> Tables:
     for process, knots in models:
         fit = partial(gaussian.fit, coords[:count], y[:count], process=process, knots=knots or None)
         name = f"nugget/{index}/{process}/{knots}"
-        result, row = fit_and_score(job, name, fit, settings["sampling"])
+        result, row = fit_and_score(job, name, fit, settings["sampling"], draws=100)
         for parameter, draws in result.posterior.items():
             lower, upper = np.quantile(draws, [0.025, 0.975])
             row |= {f"{parameter}_lower": lower, f"{parameter}_upper": upper}

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,13 +19,17 @@ from rrsm.related import gaussian
 
 from .fitting import fit_and_score, rmse, unit_grid
 
-MODELS = {
-    "varying-full": ("space-varying", False),
-    "varying-low-rank": ("space-varying", True),
-    "stationary-full": ("coregional", False),
-    "stationary-low-rank": ("coregional", True),
-    "matern": ("matern", False),
+MODELS: dict[str, dict[str, Any]] = {
+    "varying-full": {"model": "space-varying"},
+    "varying-low-rank": {"model": "space-varying"},
+    "stationary-full": {"model": "coregional"},
+    "varying-one-spread": {"model": "space-varying", "one_spread": True},
+    "stationary-low-rank": {"model": "coregional"},
+    "matern": {"model": "matern"},
 }
+OF_THE_LECTURES = list(MODELS)[:3]
+"""These are fitted to all the data, and the others to the first simulated set."""
+NUTRIENTS = {"ca020": "calcium", "mg020": "magnesium", "ctc020": "capacity"}
 
 
 def true_correlation(coords: Array) -> Array:
@@ -38,32 +44,37 @@ def simulated(sites: int, seed: int) -> tuple[Array, Array]:
     return coords, gaussian.simulate_outcomes(coords, loadings=loadings, phi=0.15, seed=rng).y
 
 
-def soil(sites: int) -> tuple[Array, Array]:
-    """Calcium and magnesium in the top 20 cm, standardised, on a field scaled to unit length."""
+def soil(sites: int) -> tuple[Array, pd.DataFrame]:
+    """Three measures of the top 20 cm, standardised, on a field scaled to unit length."""
     samples = public.read_r_data("camg.rda")["camg"]
     samples = samples.iloc[np.unique(np.linspace(0, len(samples) - 1, sites).round().astype(int))]
-    coords, values = samples[["east", "north"]].to_numpy(float), samples[["ca020", "mg020"]]
+    coords, values = samples[["east", "north"]].to_numpy(float), samples[list(NUTRIENTS)]
     scaled = (coords - coords.min(axis=0)) / np.ptp(coords, axis=0).max()
-    return scaled, ((values - values.mean()) / values.std()).to_numpy(float)
+    return scaled, ((values - values.mean()) / values.std()).rename(columns=NUTRIENTS)
 
 
-def outcomes(job: Job, data: str, name: str) -> Tables:
-    settings, (model, low_rank) = job.params.lectures["outcomes"], MODELS[name]
-    sites, known = settings["sites"], data == "simulated"
-    coords, y = simulated(sites, job.seed("lectures/outcomes")) if known else soil(sites)
-    knots = rrsm.spread_knots(coords, settings["knots"]) if low_rank else None
-    fit = partial(gaussian.fit_outcomes, coords, y, model=model, knots=knots)
-    result, row = fit_and_score(job, f"outcomes/{data}/{name}", fit, settings["sampling"])
+def outcomes(job: Job, data: str, name: str, index: int) -> Tables:
+    settings, known = job.params.lectures["outcomes"], data == "simulated"
+    seed = job.seed("lectures/outcomes" + f"/{index}" * (index > 1))
+    coords, y = simulated(settings["sites"], seed) if known else soil(settings["soil_sites"])
+    knots = rrsm.spread_knots(coords, settings["knots"]) if "low-rank" in name else None
+    fit = partial(gaussian.fit_outcomes, coords, y, knots=knots, **MODELS[name])
+    result, row = fit_and_score(job, f"outcomes/{data}/{index}/{name}", fit, settings["sampling"])
     grid = unit_grid(24)
-    grid = grid if known else grid[KDTree(coords).query(grid)[0] < 0.06]
-    found = result.correlation(grid, draws=100).isel(outcome=0, other=1, drop=True).to_dataframe()
-    cells = pd.DataFrame({"x": grid[:, 0], "y": grid[:, 1], **found.drop(columns="sd")})
-    row["correlation"] = cells["mean"].mean()
+    grid = grid if known else grid[KDTree(coords).query(grid)[0] < 0.07]
+    found, maps = result.correlation(grid, draws=400).drop_vars("sd"), []
+    for first, second in combinations(result.model.data.outcomes, 2):
+        cells = found.sel(outcome=first, other=second, drop=True).to_dataframe()
+        maps.append(cells.assign(x=grid[:, 0], y=grid[:, 1], pair=f"{first} and {second}"))
+    cells = pd.concat(maps, ignore_index=True)
     if known:
         cells["truth"] = true_correlation(grid)
         row["rmse"] = rmse(cells["mean"], cells["truth"])
         row["coverage"] = cells["truth"].between(cells["lower"], cells["upper"]).mean()
-    tables: Tables = {"coregional_fits": [{"data": data, "model": name, **row}]}
-    if model == "space-varying":
+    if "spread" in result.posterior:
+        spreads = (result.posterior["spread"] * result.posterior["relative_spread"]).values
+        row["spread_of_a11"], row["spread_of_a21"] = np.median(spreads, axis=(0, 1))[:2]
+    tables: Tables = {"coregional_fits": [{"data": data, "dataset": index, "model": name, **row}]}
+    if "varying" in name and index == 1:
         tables["correlation_maps"] = pd.DataFrame({"data": data, "model": name, **cells.round(4)})
     return tables

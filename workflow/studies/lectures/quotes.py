@@ -34,12 +34,16 @@ def _nugget(results: Results) -> dict[str, Any]:
 
 def _outcomes(results: Results) -> dict[str, Any]:
     fits = results.table("coregional_fits")
-    coverage = fits[fits["data"] == "simulated"].set_index("model")["coverage"]
+    known = fits[fits["data"] == "simulated"]
+    first = known[known["dataset"] == 1].set_index("model")
+    means = known.groupby("model")[["rmse", "coverage"]].mean()
+    others = known[(known["model"] == "varying-full") & (known["dataset"] > 1)]
     return {
-        "outcome_fits": fits.sort_values("data", kind="stable"),
+        "outcome_fits": fits[fits["dataset"] == 1].sort_values("data", kind="stable"),
         "has_soil": (fits["data"] == "soil").any(),
-        "full_coverage": coverage["varying-full"],
-        "low_rank_coverage": coverage["varying-low-rank"],
+        "first": first.to_dict("index"),
+        "outcome_means": means.to_dict("index"),
+        "other_coverage": others["coverage"].agg(["min", "max"]).to_dict(),
     }
 
 
