@@ -5,11 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from compendium.results import Results
+from rrsm.diagnostics import MAX_DIVERGENT_SHARE
 
 
 def quotes(results: Results) -> dict[str, Any]:
     table = results.table("area_shares").set_index("truth")
+    fits = results.table("area_shares_fits")
     return {
+        "fits": len(fits),
+        "divergences": fits["divergences"].sum(),
+        "often_divergent": (
+            fits["divergences"] > MAX_DIVERGENT_SHARE * fits["chains"] * fits["draws"]
+        ).sum(),
         "joint": table["joint"].to_dict(),
         "independent": table["independent"].agg(["min", "max"]),
     }

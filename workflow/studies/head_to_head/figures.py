@@ -7,7 +7,9 @@ import numpy as np
 from compendium import drawing
 from compendium.drawing import Drawing
 from compendium.results import Results
-from studies.held_out.figures import TITLES, _caveats
+from studies.held_out.figures import _caveats
+
+TITLES = {"Our defaults": "Reduced rank"}
 
 
 def head_to_head(results: Results) -> Drawing:
@@ -17,8 +19,8 @@ def head_to_head(results: Results) -> Drawing:
     axes = figure.subplots(3, 1, sharex=True, height_ratios=(len(methods),) * 3)
     blocked = table["split"] == "blocked"
     panels = (
-        ("(a) Log score below the best, with single sites held out", ~blocked, "behind"),
-        ("(b) The same, with blocks held out", blocked, "behind"),
+        ("(a) Log score below the best, with random folds", ~blocked, "behind"),
+        ("(b) The same, with blocked folds", blocked, "behind"),
         ("(c) Seconds for one fit, with its tuning and prediction", ~blocked, "seconds"),
     )
     for ax, (title, rows, column) in zip(axes, panels, strict=True):

@@ -6,9 +6,11 @@ from typing import Any
 
 from compendium.results import Results
 
+from .figures import TITLES
+
 
 def quotes(results: Results) -> dict[str, Any]:
-    scores = results.table("head_to_head").replace({"method": {"Our defaults": "Reduced rank"}})
+    scores = results.table("head_to_head").replace({"method": TITLES})
     scores["best"] = scores["behind"] == 0
     scores["near"] = scores["behind"] <= 2 * scores["behind_se"]
     methods = scores.groupby("method", sort=False).agg(

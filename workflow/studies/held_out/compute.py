@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import rrsm
-from compendium.fits import Row, diagnose, fit_and_diagnose
+from compendium.fits import Row, fit_and_diagnose, run_and_diagnose
 from compendium.jobs import Job, read_table, write_table
 from rrsm.basis import Array
 from rrsm.observations import as_counts, extent
@@ -55,11 +55,9 @@ def on_lattice(
     side, name = round((len(coords) + len(new)) ** 0.5), f"{name}/automultinomial"
     labels, seed = np.full(side**2, np.nan), job.seed(name)
     labels[(coords @ [1, side]).astype(int)] = counts.argmax(axis=1)
-    sampling = {key: job.params.sampling[key] for key in ("chains", "warmup", "draws")}
-    started, grid = time.perf_counter(), automultinomial.grid_adjacency(side, side)
-    result = automultinomial.fit(labels, None, grid, inner=30, seed=seed, **sampling)
-    seconds = time.perf_counter() - started
-    row = diagnose(name, "dmh", result, sampling["warmup"], seed, seconds)
+    grid = automultinomial.grid_adjacency(side, side)
+    fit = partial(automultinomial.fit, labels, None, grid, inner=30)
+    result, row = run_and_diagnose(name, "dmh", fit, job.params.sampling | {"seed": seed})
     fits.append({"method": "Automultinomial", **row})
     shares = result.predict(seed=seed).reindex({"class": range(counts.shape[1])}, fill_value=0)
     chances = shares.values[(new @ [1, side]).astype(int)]

@@ -11,4 +11,9 @@ from .figures import TITLES
 
 def quotes(results: Results) -> dict[str, Any]:
     scores = results.table("held_out").replace({"method": TITLES})
-    return {"scores": dict(list(scores.groupby("map", sort=False)))}
+    best = scores.loc[scores.groupby(["map", "split"])["log_score"].idxmax(), "method"]
+    return {
+        "scores": dict(list(scores.groupby("map", sort=False))),
+        "cases": len(best),
+        "best": best.isin(TITLES.values()).sum(),
+    }

@@ -3,6 +3,7 @@ study:
   title: Prediction at held-out sites
   place: 15
   chapter: defaults
+  never_runs: [rrsm.samplers.nearest]
   group: beyond
   fits:
     held_out: held_out_fits

@@ -5,15 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from compendium.results import Results
+from compendium.verdicts import DIFFERS, REPRODUCED
 
 
 def quotes(results: Results) -> dict[str, Any]:
     fits, verdicts = results.table("sensitivity_fits"), results.table("sensitivity")
+    kinds = verdicts.groupby("claim")["verdict"].agg(set)
     return {
+        "steady": (kinds.map(len) == 1).sum(),
+        "reversed": sum({REPRODUCED, DIFFERS} <= each for each in kinds),
         "datasets": fits["dataset"].nunique(),
         "claims": [
             {
                 "claim": claim,
+                "id": rows["id"].iloc[0],
                 "variants": rows,
                 "by_verdict": rows.groupby("verdict")["variant"].agg(list).to_dict(),
             }

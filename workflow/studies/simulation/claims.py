@@ -51,7 +51,9 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             "WAIC and PSIS-LOO often miss the true rank, which does not always predict best.",
             "The paper says often. Its counts are lost from our copy.",
             f"Of {len(missed)} data sets, WAIC missed the true rank in {waic}, and PSIS-LOO in "
-            f"{loo}. A wrong rank predicted best in {best}.",
+            f"{loo}. A wrong rank predicted best in {best}. Yet WAIC's choice gains "
+            f"{with_se(over_chance[0])} nats over a rank picked at random, and PSIS-LOO's "
+            f"{with_se(over_chance[1])}.",
             all_of(
                 [
                     often(missed["WAIC"]),
@@ -68,7 +70,7 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             ),
             "fig1_rank_selection.csv. Counted as reproduced if each criterion misses the true rank "
             f"in over {OFTEN:.0%} of the data sets (our threshold), and a wrong rank predicts best "
-            "at least once. Each must also choose better than chance.",
+            "at least once. Each must also predict better than a rank picked at random.",
             f"{missed.sem().max() * len(missed):.1f} data sets in a count",
         ),
         Claim(
