@@ -48,7 +48,8 @@ def test_a_page_computes_nothing_from_a_table(name):
 def test_every_source_is_cited():
     sources = set(re.findall(r"^@\w+\{(\w+),", (BOOK / "references.bib").read_text("utf-8"), re.M))
     assert len(sources) >= 30
-    assert sources <= set(re.findall(r"\{cite:[pt]\}`(\w+)`", " ".join(PAGES.values())))
+    citations = re.findall(r"\{cite:[pt]\}`([\w, ]+)`", " ".join(PAGES.values()))
+    assert sources <= {key.strip() for keys in citations for key in keys.split(",")}
 
 
 @pytest.mark.filterwarnings("ignore::rrsm.ConvergenceWarning")
@@ -62,6 +63,13 @@ def test_every_name_in_the_table_of_symbols_exists():
     assert len(names) > 30
     for name in names:
         eval(name, known | {"Conditional": Conditional})
+
+
+def test_a_page_cannot_print_a_method_in_place_of_a_value():
+    pages = templates.environment(Results.within(*PUBLISHED))
+    assert pages.from_string("<< row['clear'] >>").render(row={"clear": 6}) == "6"
+    with pytest.raises(TypeError, match="method clear"):
+        pages.from_string("<< row.clear >>").render(row={"clear": 6})
 
 
 def test_a_caption_carries_the_caveat_of_its_picture():
