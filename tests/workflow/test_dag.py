@@ -95,7 +95,7 @@ def test_on_the_real_plots(tmp_path):
 
     reproduce(tmp_path, "beyond")
     tables = Results.within(results / "figures", results / "tables").table
-    assert len(tables("held_out")) == 5 * 2 * 5
+    assert len(tables("held_out")) == 5 * 2 * 6
     assert len(tables("head_to_head")) == 2 * (5 * 6 + 4 * 7)
     assert tables("head_to_head")["log_score"].between(-20, 0).all()
     assert len(tables("covariates")) == 4

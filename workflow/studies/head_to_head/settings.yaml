@@ -3,7 +3,6 @@ study:
   title: The three papers' methods on the same maps
   place: 16
   chapter: choosing
-  never_runs: [rrsm.samplers.nearest]
   group: beyond
   borrows: [held_out]
   fits:

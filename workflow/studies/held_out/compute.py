@@ -5,13 +5,13 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import rrsm
-from compendium.fits import Row, fit_and_diagnose, run_and_diagnose
+from compendium.fits import Quantities, Row, fit_and_diagnose, run_and_diagnose
+from compendium.influence import on_test_scores
 from compendium.jobs import Job, read_table, write_table
 from rrsm.basis import Array
 from rrsm.observations import as_counts, extent
@@ -29,22 +29,34 @@ GEOSTATISTICS = {
 Method = Callable[[Array, Array, Array], Array]
 
 
-def our_model(
-    job: Job, name: str, fits: list[Row], method: str, coords: Array, counts: Array, new: Array
+def default_model(
+    job: Job, name: str, fits: list[Row], coords: Array, counts: Array, new: Array
 ) -> Array:
-    options: dict[str, Any] = {"rank": "auto"}  # the default model of release 0.1.0
-    if paper := method == "Paper's model":
-        distinct = len(np.unique(coords, axis=0))
-        options = {
-            "rank": min(PAPER["rank"], counts.shape[1] - 1),
-            "knots": min(PAPER["knots"], distinct),
-            "knot_layout": "random",
-            "priors": rrsm.Priors(omega=(4, 4), phi=(4, 40 / extent(coords))),
-        }
-    name = f"{name}/{'paper' if paper else 'defaults'}"
-    options["seed"] = job.seed(name)
-    fit, row = fit_and_diagnose(name, coords, counts, job.params.sampling, **options)
-    fits.append({"method": method, **row})
+    name, draws = f"{name}/defaults", job.params.default_draws
+    sampling = {"draws": draws, "warmup": draws} if draws else {}
+    fit, row = fit_and_diagnose(name, coords, counts, sampling, seed=job.seed(name))
+    fits.append({"method": "Our defaults", **row})
+    return fit.predict(new).values
+
+
+def paper_model(
+    job: Job, name: str, fits: list[Row], truth: Array, coords: Array, counts: Array, new: Array
+) -> Array:
+    """`truth` serves only to tell when the scores' Monte Carlo error is small enough."""
+    name = f"{name}/paper"
+    fit, row = fit_and_diagnose(
+        name,
+        coords,
+        counts,
+        job.params.sampling,
+        Quantities("held-out scores", partial(on_test_scores, coords=new, counts=truth)),
+        rank=min(PAPER["rank"], counts.shape[1] - 1),
+        knots=min(PAPER["knots"], len(np.unique(coords, axis=0))),
+        knot_layout="random",
+        priors=rrsm.Priors(omega=(4, 4), phi=(4, 40 / extent(coords))),
+        seed=job.seed(name),
+    )
+    fits.append({"method": "Paper's model", **row})
     return fit.predict(new).values
 
 
@@ -57,14 +69,16 @@ def on_lattice(
     labels[(coords @ [1, side]).astype(int)] = counts.argmax(axis=1)
     grid = automultinomial.grid_adjacency(side, side)
     fit = partial(automultinomial.fit, labels, None, grid, inner=30)
-    result, row = run_and_diagnose(name, "dmh", fit, job.params.sampling | {"seed": seed})
+    result, row = run_and_diagnose(name, "dmh", fit, job.params.lattice_sampling | {"seed": seed})
     fits.append({"method": "Automultinomial", **row})
     shares = result.predict(seed=seed).reindex({"class": range(counts.shape[1])}, fill_value=0)
     chances = shares.values[(new @ [1, side]).astype(int)]
     return (len(coords) * chances + contenders.frequencies(counts)) / (len(coords) + 1)
 
 
-def methods(job: Job, name: str, folds: contenders.Folds, fits: list[Row]) -> dict[str, Method]:
+def methods(
+    job: Job, name: str, folds: contenders.Folds, fits: list[Row], truth: Array
+) -> dict[str, Method]:
     found: dict[str, Method] = {
         "Frequencies": lambda _, y, new: np.tile(contenders.frequencies(y), (len(new), 1)),
         "Kernel smoother": partial(contenders.kernel_smoother, folds=folds),
@@ -72,11 +86,11 @@ def methods(job: Job, name: str, folds: contenders.Folds, fits: list[Row]) -> di
     }
     for title, method in GEOSTATISTICS.items():
         found[title] = partial(contenders.geostatistical, method, folds=folds)
-    found["Our defaults"] = partial(our_model, job, name, fits, "Our defaults")
+    found["Our defaults"] = partial(default_model, job, name, fits)
     if job.wildcards.map in class_maps.LATTICES:
         del found["Kernel smoother"], found["Random forest"]
         return found | {"Automultinomial": partial(on_lattice, job, name, fits)}
-    return found | {"Paper's model": partial(our_model, job, name, fits, "Paper's model")}
+    return found | {"Paper's model": partial(paper_model, job, name, fits, truth)}
 
 
 def score(job: Job, points: pd.DataFrame, split: str, fits: list[Row]) -> Iterator[pd.DataFrame]:
@@ -92,10 +106,10 @@ def score(job: Job, points: pd.DataFrame, split: str, fits: list[Row]) -> Iterat
         split, tests = "published", [points["published"].to_numpy() == 1]
 
     for index, held in enumerate(tests):
-        name = f"held_out/{which}/{split}/{index}"
-        for method, predict in methods(job, name, folds, fits).items():
+        name, truth = f"held_out/{which}/{split}/{index}", counts[held]
+        for method, predict in methods(job, name, folds, fits, truth).items():
             started = time.process_time()
-            p, truth = predict(coords[~held], counts[~held], coords[held]), counts[held]
+            p = predict(coords[~held], counts[~held], coords[held])
             scores = {
                 "site": np.flatnonzero(held),
                 "unit": folds.units(coords)[held],

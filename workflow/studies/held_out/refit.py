@@ -19,7 +19,7 @@ from studies.kernel_logistic.jura import jura_sites
 
 from .compute import score
 
-# Of a mean log score. The samplers run one short chain; the other methods' seeds fix their folds.
+# Of a mean log score. The draws vary by machine; the seeds fix the other methods' folds.
 ERROR = 0.01
 
 

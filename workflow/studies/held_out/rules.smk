@@ -17,7 +17,12 @@ job(
     "compute.score_map",
     input={"points": rules.held_out_data.output.points},
     output={"sites": OUT + "/held_out/sites_{map}.csv", "fits": OUT + "/held_out/fits_{map}.csv"},
-    params={**SEED, **pick(SETTINGS["held_out"], "folds", "blocks", "trees", "sampling")},
+    params={
+        **SEED,
+        **pick(SETTINGS["held_out"], "folds", "blocks", "trees"),
+        **pick(SETTINGS["held_out"], "default_draws", "sampling", "lattice_sampling"),
+    },
+    gb=3,
     minutes=60,
     cost=60,
 )
@@ -37,6 +42,6 @@ def compare_held_out(maps, rivals):
     )
 
 
-compare_held_out(POINT_MAPS, ["Kernel smoother", "Random forest", "Paper's model"])
+compare_held_out(POINT_MAPS, ["Kernel smoother", "Random forest", "Kernel logistic", "Paper's model"])
 
 target(rules.figure_held_out.output)

@@ -1,11 +1,11 @@
-"""Each contender's held-out scores, and its paired difference from the former default."""
+"""Each contender's held-out scores, and its paired difference from the default fit."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from compendium.fits import DIAGNOSTICS
+from compendium.fits import DIAGNOSTICS, NARROWED
 from compendium.jobs import Job, read_table, write_table
 
 from .class_maps import TITLES
@@ -39,4 +39,5 @@ def compare(job: Job) -> None:
             rows.append({**place, **summarise(methods[method], methods[OURS]), **behind})
     write_table(rows, job.output.csv)
     fits = read_table(*job.input.fits)
-    write_table(fits.loc[fits["method"].isin(job.params.methods), DIAGNOSTICS], job.output.fits)
+    fits = fits[fits["method"].isin(job.params.methods)][DIAGNOSTICS + NARROWED]
+    write_table(fits.dropna(axis="columns", how="all"), job.output.fits)
