@@ -11,13 +11,13 @@ import pandas as pd
 
 import rrsm
 from compendium.fits import Quantities, Row, fit_and_diagnose, run_and_diagnose
-from compendium.influence import on_test_scores
 from compendium.jobs import Job, read_table, write_table
 from rrsm.basis import Array
 from rrsm.observations import as_counts, extent
 from rrsm.related import automultinomial
 
 from . import class_maps, contenders
+from .influence import on_test_scores
 
 PAPER = {"rank": 6, "knots": 1000}  # as in the forest study, where the data allow
 GEOSTATISTICS = {

@@ -12,22 +12,14 @@ from rrsm.basis import Array
 
 
 def on_test_scores(fit: rrsm.Fit, coords: Array, counts: Array) -> Array:
-    """By chain and draw: the parts in the log and Brier scores, and the log-likelihood."""
+    """By chain and draw: the parts in the log score and in the Brier score."""
     predictor = fit.predictor()
 
     def parts(logits: Array, rows: np.ndarray) -> Array:
         chances, truth = predictor.response(logits), counts[rows]
         of_truth = (chances * truth).sum(axis=2)
         brier = (chances * (chances.mean(axis=0) - truth)).sum(axis=2)
-        return np.stack([of_truth / of_truth.mean(axis=0), brier, np.log(of_truth)], -1).sum(axis=1)
+        return np.stack([of_truth / of_truth.mean(axis=0), brier], axis=-1).sum(axis=1)
 
     total = np.sum([values for _, values in predictor.chunks(coords, parts)], axis=0)
     return total.reshape(*fit.posterior.phi.shape, -1)
-
-
-def on_waic(fit: rrsm.Fit) -> Array:
-    """By chain and draw: the part in WAIC, and the log-likelihood."""
-    logs = fit.log_likelihood.values
-    ratios = np.exp(logs) / np.exp(logs).mean(axis=(0, 1))
-    penalties = (logs - logs.mean(axis=(0, 1))) ** 2
-    return np.stack([ratios - penalties, logs], axis=-1).sum(axis=2)
