@@ -13,4 +13,5 @@ def quotes(results: Results) -> dict[str, Any]:
         "loss": results.table("auto_rank").set_index("method").to_dict("index"),
         "datasets": len(fits) - 1,
         "forest": fits.iloc[-1].to_dict(),
+        "ranks_deviance": results.table("waic_by_rank")["deviance"].min(),
     }

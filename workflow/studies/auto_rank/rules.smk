@@ -1,4 +1,4 @@
-"""One fit with rank="auto", beside the choices of Figure 1 and the search of Figure 4."""
+"""One fit with rank="auto", beside the choices of Figure 1, and on the forest plots."""
 
 job(
     "auto_rank_fit",
@@ -39,7 +39,6 @@ job(
     input={
         "fixed": rules.figure_1.output.fits,
         "auto": expand(OUT + "/simulation/auto_{batch}.csv", batch=batches("simulation")),
-        "search": rules.figure_4.output.csv,
         "forest": rules.auto_rank_forest.output[0],
         "source": SOURCE,
     },
