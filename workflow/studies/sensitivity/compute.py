@@ -6,13 +6,18 @@ from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+import rrsm
 from compendium.cases import Key, Tables, labelled, share_out
+from compendium.fits import Row
 from compendium.jobs import Job
+from rrsm.basis import Array
 from studies.forest.compute import class_counts, fit_plots
 from studies.precision import compute as precision
-from studies.precision.tables import slope_rows
+from studies.precision.from_exact import acceptance_rates, nested_logits
+from studies.precision.tables import regress
 from studies.simulation.design import fit_priors, score_rank, simulate_dataset
 
 VARIANTS = ("baseline", "classes", "knots", "range", "priors", "control")
@@ -57,21 +62,36 @@ def choose_rank(job: Job, design: dict[str, Any], variant: str, index: int) -> T
 
 
 def by_precision(job: Job, design: dict[str, Any], variant: str) -> Tables:
-    settings, study = job.params.sensitivity, f"sensitivity/{variant}"
-    exact = {"sampler": "laplace-mh", **settings["laplace"]}
-    nested = {**exact, "sampler": "nested-laplace"}
-    check = {"sampler": "hmc", **settings["sampling"]}
-    slopes, runs = [], []
+    """As for Figure 2, on its first data set alone."""
+    settings, slopes, runs = job.params.sensitivity, [], []
+    sampling = {"sampler": "hmc", **settings["exact"]}
     for omega in settings["omegas"]:
-        means = {}
-        for role, sampling in {"exact": exact, "nested": nested, "check": check}.items():
-            data, fit, row = precision.run_at(job, design, omega, sampling, study)
-            means[role] = precision.mean_logits(fit, data.test)
-            runs += [row] * (role == "exact")
-        slopes += slope_rows(omega, means)
-        few = design | {"knots": min(FEW_KNOTS, design["knots"] // 4)}
-        runs.append(precision.run_at(job, few, omega, exact, study)[2])
+        for knots in (design["knots"], min(FEW_KNOTS, design["knots"] // 4)):
+            changed, study = design | {"knots": knots}, f"sensitivity/{variant}"
+            data, fit, row = precision.run_at(job, changed, omega, sampling, study)
+            runs.append(row | accepted(job, fit, row["fit"]))
+            if knots == design["knots"]:
+                name = f"{study}/omega{omega:g}/nested-laplace"
+                slopes.append({"omega": omega, **nested_line(job, name, fit, data.test)})
     return {"sensitivity_slopes": slopes, "sensitivity_runs": runs}
+
+
+def accepted(job: Job, fit: rrsm.Fit, name: str) -> Row:
+    cycles = job.params.sensitivity["cycles"]
+    return acceptance_rates(fit, "laplace-mh", cycles, job.seed(f"{name}/cycles"))
+
+
+def nested_line(job: Job, name: str, fit: rrsm.Fit, test: Array) -> Row:
+    """With no accept test to stop it, a chain can drift until Newton's method fails."""
+    exact = precision.mean_logits(fit, test)
+    sampling = {**job.params.sensitivity["laplace"], "seed": job.seed(name)}
+    try:
+        draws, row = nested_logits(name, fit, test, exact.mean(axis=1), sampling)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        about = {key: sampling[key] for key in ("chains", "warmup", "seed")}
+        return {"fit": name, "sampler": "nested-laplace", "converged": False, **about}
+    nested = precision.by_segment(draws.reshape(-1, *draws.shape[2:]))
+    return regress(exact, nested) | row
 
 
 def on_plots(job: Job, variant: str) -> Tables:
@@ -88,11 +108,10 @@ def on_plots(job: Job, variant: str) -> Tables:
         replace(job, params=params),
         f"sensitivity/{variant}/forest",
         model["rank"],
-        {"sampler": "laplace-mh", **settings["laplace"]},
+        {"sampler": "hmc", **settings["exact"]},
         **({"classes": order} if variant == "control" else {}),  # the rarest becomes the control
     )
-    row["accept_mu"], row["accept_mu_se"] = precision.acceptance(fit, "mu")
-    return {"sensitivity_forest": [row]}
+    return {"sensitivity_forest": [row | accepted(job, fit, row["fit"])]}
 
 
 def run_share(job: Job) -> None:

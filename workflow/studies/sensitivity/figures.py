@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pandas as pd
 from matplotlib.colors import to_rgb
 
 from compendium import drawing
@@ -25,7 +26,5 @@ def sensitivity(results: Results) -> Drawing:
     ax.set_yticks(range(len(grid)), grid.index)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
-    return figure, (
-        "These verdicts are at face value: each fit is one short chain, "
-        "and so misses our standard of convergence"
-    )
+    parts = [results.table(f"sensitivity_{name}") for name in ("fits", "slopes", "runs", "forest")]
+    return figure, drawing.unconverged(pd.concat(parts))
