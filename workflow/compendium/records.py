@@ -90,8 +90,8 @@ def describe(files: Sequence[str], results: Path) -> dict[str, Record]:
 
 
 def _makers(folder: Path) -> dict[str, Record]:
-    """For each output, the record of the job that made it."""
-    records = [read_json(path) for path in sorted(folder.rglob("*.json"))]
+    """For each output, the record of the job that made it. A killed job leaves an empty one."""
+    records = [read_json(path) for path in sorted(folder.rglob("*.json")) if path.stat().st_size]
     return {output: job for job in records if "error" not in job for output in job["outputs"]}
 
 
