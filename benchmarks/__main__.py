@@ -6,6 +6,7 @@ import argparse
 import importlib
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import time
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import rrsm
 from compendium import ROOT, fingerprints
-from compendium.jobs import write_json, write_table
+from compendium.jobs import read_json, write_json, write_table
 from compendium.records import code_version, today
 from rrsm.io.public import Unavailable
 
@@ -23,6 +24,8 @@ CASES = (
     *("real_maps", "embryo", "default_growth", "default_step", "default_prediction"),
     *("lattice", "woodbury", "literal"),
 )
+KEPT = ROOT / "results" / "benchmarks"
+KEPT_BY = {"scores": ("real_maps", "embryo"), "runs": ("simulation",)}
 ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false",
@@ -39,6 +42,7 @@ def main() -> None:
         parser.error(f"there is no case {unknown.pop()}; choose from {', '.join(CASES)}")
     folder = ROOT / ("figures" if arguments.publish else "results") / "benchmarks"
     folder.mkdir(parents=True, exist_ok=True)
+    forget_runs_of_other_code()
     for case in arguments.cases or CASES:
         if arguments.here:
             run_case(case, folder)
@@ -46,6 +50,17 @@ def main() -> None:
             command = [sys.executable, "-m", "benchmarks", case, "--here"]
             command += ["--publish"] * arguments.publish
             subprocess.run(command, env={**os.environ, **ONE_THREAD}, check=True)
+
+
+def forget_runs_of_other_code() -> None:
+    """The long cases keep their runs so as to resume. Those must not pass for today's code."""
+    for folder, cases in KEPT_BY.items():
+        kept, code = KEPT / folder, fingerprints.fingerprint(*(f"benchmarks.{c}" for c in cases))
+        stamp = kept / "code.json"
+        if not stamp.exists() or read_json(stamp) != code:
+            shutil.rmtree(kept, ignore_errors=True)
+            kept.mkdir(parents=True)
+            write_json(code, stamp)
 
 
 def run_case(case: str, folder: Path) -> None:
