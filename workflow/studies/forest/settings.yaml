@@ -28,7 +28,7 @@ forest:
     omega: {value: [4.0, 4.0], kind: shape_rate, provenance: assumed, note: "Shape and rate."}
     phi: {value: [4.0, 0.13333333333333333], kind: shape_rate, provenance: assumed, note: "Shape and rate, in km: a mean of 30 km."}
   sampling:
-    sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "The paper's Gibbs sampler."}
+    sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 1, kind: count, provenance: assumed}
     warmup: {value: 3000, full: 300, quick: 60, test: 15, kind: natural, provenance: assumed, note: "As stated for the simulation."}
     draws: {value: 10000, full: 600, quick: 100, test: 20, kind: draws, provenance: assumed, note: "As stated for the simulation."}

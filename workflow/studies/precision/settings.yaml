@@ -24,7 +24,7 @@ precision:
   nested:
     chains: {value: 1, full: 4, quick: 1, test: 2, kind: count, provenance: assumed, note: "Of nested Laplace. Each starts at an exact draw."}
     warmup: {value: 3000, full: 200, quick: 40, test: 5, kind: natural, provenance: stated}
-    draws: {value: 1000, full: 50, quick: 40, test: 16, kind: draws, provenance: derived, note: "With the thinning, the paper's 10,000 cycles."}
+    draws: {value: 1000, full: 50, quick: 40, test: 16, kind: draws, provenance: derived, note: "In each chain, after thinning. The paper runs 10,000 cycles."}
     thin: {value: 10, quick: 3, test: 1, kind: count, provenance: assumed, note: "Cycles to a draw."}
     extensions: {value: 0, full: 24, quick: 0, test: 0, kind: natural, provenance: assumed}
   knots:

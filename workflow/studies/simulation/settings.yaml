@@ -27,7 +27,7 @@ simulation:
   batch: {value: 1, full: 4, quick: 2, test: 3, kind: count, provenance: assumed, note: "Data sets in a job. It alters no result."}
   test_draws: {value: 10000, full: 800, quick: 100, test: 20, kind: count, provenance: assumed, note: "Draws behind each test lpd."}
   sampling:
-    sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "The paper's Gibbs sampler."}
+    sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 2, kind: count, provenance: assumed}
     warmup: {value: 3000, full: 150, quick: 80, test: 15, kind: natural, provenance: stated}
     draws: {value: 10000, full: 400, quick: 100, test: 20, kind: draws, provenance: stated, note: "In each chain."}
