@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import pandas as pd
+
 from compendium.results import Results
 
 from .figures import TITLES
@@ -11,9 +13,19 @@ from .figures import TITLES
 
 def quotes(results: Results) -> dict[str, Any]:
     scores = results.table("held_out").replace({"method": TITLES})
-    best = scores.loc[scores.groupby(["map", "split"])["log_score"].idxmax(), "method"]
+    rivals = scores[~scores["method"].isin(TITLES.values())]
+    blocked = rivals["split"] == "blocked"
     return {
         "scores": dict(list(scores.groupby("map", sort=False))),
-        "cases": len(best),
-        "best": best.isin(TITLES.values()).sum(),
+        "standing": {"random": _standing(rivals[~blocked]), "blocked": _standing(rivals[blocked])},
+    }
+
+
+def _standing(rivals: pd.DataFrame) -> dict[str, float]:
+    leads = -rivals.groupby("map")["log_score_gap"].max()
+    return {
+        "maps": len(leads),
+        "best": (leads > 0).sum(),
+        "least": leads.min(),
+        "most": leads.max(),
     }
