@@ -10,9 +10,11 @@ from compendium.verdicts import DIFFERS, REPRODUCED
 
 def quotes(results: Results) -> dict[str, Any]:
     fits, verdicts = results.table("sensitivity_fits"), results.table("sensitivity")
+    slopes = results.table("sensitivity_slopes")
     kinds = verdicts.groupby("claim")["verdict"].agg(set)
     return {
-        "steady": (kinds.map(len) == 1).sum(),
+        "steady": sum(each in ({REPRODUCED}, {DIFFERS}) for each in kinds),
+        "runaway": slopes.loc[slopes["slope"].isna(), "variant"].unique().tolist(),
         "reversed": sum({REPRODUCED, DIFFERS} <= each for each in kinds),
         "datasets": fits["dataset"].nunique(),
         "claims": [
