@@ -7,7 +7,7 @@ import numpy as np
 from compendium import drawing
 from compendium.drawing import Drawing
 from compendium.results import Results
-from studies.held_out.figures import caveats
+from studies.held_out.figures import _caveats
 
 TITLES = {"Our defaults": "Reduced rank"}
 
@@ -37,4 +37,4 @@ def head_to_head(results: Results) -> Drawing:
         ax.tick_params(length=0)
         ax.spines[:].set_visible(False)
     ax.set_xticks(range(len(maps)), [name.replace(", ", ",\n") for name in maps], fontsize=6.5)
-    return figure, *caveats(results, "head_to_head")
+    return figure, *_caveats(results, "head_to_head")

@@ -17,7 +17,7 @@ RIVALS = {
 TITLES = {"Our defaults": "Default"}
 
 
-def caveats(results: Results, study: str) -> tuple[str, str]:
+def _caveats(results: Results, study: str) -> tuple[str, str]:
     skipped = "Jura" not in set(results.table(study)["map"])
     unconverged = drawing.unconverged(results.table(f"{study}_fits"))
     return "The real maps could not be had" * skipped, unconverged
@@ -44,4 +44,4 @@ def held_out(results: Results) -> Drawing:
     axes[0].set_yticks(range(len(line)), line["map"])
     axes[0].invert_yaxis()
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure, *caveats(results, "held_out")
+    return figure, *_caveats(results, "held_out")
