@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import pandas as pd
+from scipy.stats import gmean
 
 from . import standings
 from .catalogue import published_folders
@@ -14,6 +15,7 @@ from .results import Results
 from .verdicts import DIFFERS, INCONCLUSIVE, MOST_UNCONVERGED, NOT_COMPARABLE, REPRODUCED
 
 BLOCK = re.compile(r"(<!-- `make redraw` writes the results.*?-->\n).*?(<!-- end -->)", re.DOTALL)
+SAMPLERS = {"numpyro": "NumPyro", "nutpie": "nutpie", "laplace-mh": "the paper's sampler"}
 
 
 def written_into(readme: str, folder: Path) -> str:
@@ -75,18 +77,17 @@ def _default(results: Results) -> str:
 
 def _speed(results: Results) -> str:
     runs = results.table("benchmark_simulation")
-    ours, rivals = runs["sampler"] == "hmc", runs[runs["sampler"] != "hmc"]
-
-    def span(sampler: str) -> str:
-        ratios = rivals.loc[rivals["sampler"] == sampler, "hmc_advantage"]
-        return f"{ratios.min():,.0f} to {ratios.max():,.0f}"
-
+    rivals = runs[runs["sampler"] != "hmc"]
+    ratios = rivals.groupby("sampler")["hmc_advantage"].agg(["min", "max", gmean])
+    strongest, *others = (
+        f"{row['min']:,.0f} to {row['max']:,.0f} times those of {SAMPLERS[str(sampler)]}"
+        for sampler, row in ratios.sort_values("gmean").iterrows()
+    )
     return (
-        f"On {ours.sum()} small simulated data sets, our sampler for the paper's model gives "
-        f"{span('numpyro')} times the effective draws a second of NumPyro's NUTS, and "
-        f"{span('laplace-mh')} times those of the paper's sampler. These ratios are rough, as the "
-        f"rivals' effective sample sizes were only {rivals['ess'].min():.0f} to "
-        f"{rivals['ess'].max():.0f}."
+        f"On {runs['dataset'].nunique()} small simulated data sets, our sampler for the paper's "
+        f"model gives, in effective draws a second, {strongest}, the strongest rival that we ran. "
+        f"It gives {', and '.join(others)}. Every chain ran to an effective sample size of at "
+        f"least {int(runs['ess'].min())}."
     )
 
 
