@@ -68,8 +68,8 @@ def _default(results: Results) -> str:
         f"in {real['ahead']} (by over two standard errors in {real['well_ahead']}), and is within "
         f"one standard error of the best in {real['level']} more. "
         f"Its lead in log score over the best of them runs from {lead['min']:+.3f} to "
-        f"{lead['max']:+.3f}; that rival is most often {rival}. Our own former default is ahead "
-        f"of it in {real['behind_former']}, by up to {-real['over_former']['min']:.3f}. It takes "
+        f"{lead['max']:+.3f}; that rival is most often {rival}. Our own former default, given "
+        f"only one short chain, is ahead of it in {real['behind_former']}. It takes "
         f"{ratio['min']:.1f} to {ratio['max']:.0f} times as long as a tuned random forest, "
         f"{ratio['gmean']:.1f} as a geometric mean. Its settings were chosen on these maps."
     )

@@ -67,7 +67,7 @@ def environment(results: Results) -> jinja2.Environment:
     templates.filters.update(
         plain=plain,
         series=teaching.series,
-        n=lambda value, digits=0: f"{float(value):,.{digits}f}",
+        n=lambda value, digits=0: f"{float(value):z,.{digits}f}",
         percent=lambda share: f"{share:.0%}",
     )
     return templates
@@ -131,7 +131,7 @@ def markdown(table: pd.DataFrame, columns: dict[str, str | tuple[str, int]] | No
     def cell(value: Any, spec: str | tuple[str, int]) -> str:
         if pd.isna(value):
             return ""
-        return plain(value) if isinstance(spec, str) else f"{value:,.{spec[1]}f}"
+        return plain(value) if isinstance(spec, str) else f"{value:z,.{spec[1]}f}"
 
     body: Iterable[list[str]] = (
         [cell(row[name], spec) for name, spec in columns.items()]
