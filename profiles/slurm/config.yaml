@@ -13,19 +13,9 @@ set-threads:
   forest_timing: 1
 # Jobs of seconds go into the queue together. Snakemake runs `cores` of a group at a time, summing
 # their memory, and sums the run times of those layers: 4 cores, 8 GB and 10 minutes a layer.
+# Group only jobs that can start at once. A group that is still waiting when a checkpoint rebuilds
+# the DAG can be submitted twice, and Snakemake then stops early with no error.
 groups:
   simulation_data: simulate
-  figure_1: draw
-  figure_2: draw
-  figure_3: draw
-  figure_acceptance: draw
-  figure_agreement: draw
-  figure_automultinomial: draw
-  figure_calibration: draw
-  figure_cycle_time: draw
-  figure_dag: draw
-  figure_kernel_logistic: draw
-  figure_lectures: draw
 group-components:
   simulate: 24
-  draw: 4

@@ -138,7 +138,9 @@ def differing_tables(first: Path, second: Path) -> tuple[list[str], int]:
     paths = [p for folder in ("", "figures", "tables") for p in (first / folder).glob("*.csv")]
     names = [path.relative_to(first) for path in paths if path.name not in TIMED_TABLES]
     unequal = [
-        str(name) for name in names if not untimed(first / name).equals(untimed(second / name))
+        str(name)
+        for name in names
+        if not ((second / name).exists() and untimed(first / name).equals(untimed(second / name)))
     ]
     return unequal, len(names)
 
@@ -162,7 +164,7 @@ def main() -> None:
         unequal, count = differing_tables(local, queued)
     print(f"\nSlurm ran {len(states)} jobs, of which {states.count('COMPLETED')} completed.")
     if unequal:
-        sys.exit(f"These tables differ from a local run's: {', '.join(unequal)}")
+        sys.exit(f"These tables are missing, or differ from a local run's: {', '.join(unequal)}")
     print(f"All {count} tables equal a local run's, apart from their times.")
 
 
