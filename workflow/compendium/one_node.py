@@ -133,7 +133,7 @@ def differing_tables(first: Path, second: Path) -> tuple[list[str], int]:
     def untimed(path: Path) -> pd.DataFrame:
         table = read_table(path)
         table = table[~table["id"].isin(TIMED_CLAIMS)] if "id" in table else table
-        return table.drop(columns="seconds", errors="ignore")
+        return table.drop(columns=["seconds", "cycle_seconds"], errors="ignore")
 
     paths = [p for folder in ("", "figures", "tables") for p in (first / folder).glob("*.csv")]
     names = [path.relative_to(first) for path in paths if path.name not in TIMED_TABLES]
