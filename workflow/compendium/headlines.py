@@ -7,9 +7,9 @@ import textwrap
 from pathlib import Path
 
 import pandas as pd
-from scipy.stats import gmean
 
 from . import standings
+from .book.speed import advantages
 from .catalogue import published_folders
 from .results import Results
 from .verdicts import DIFFERS, INCONCLUSIVE, MOST_UNCONVERGED, NOT_COMPARABLE, REPRODUCED
@@ -77,8 +77,7 @@ def _default(results: Results) -> str:
 
 def _speed(results: Results) -> str:
     runs = results.table("benchmark_simulation")
-    rivals = runs[runs["sampler"] != "hmc"]
-    ratios = rivals.groupby("sampler")["hmc_advantage"].agg(["min", "max", gmean])
+    ratios = advantages(runs).drop("hmc")
     strongest, *others = (
         f"{row['min']:,.0f} to {row['max']:,.0f} times those of {SAMPLERS[str(sampler)]}"
         for sampler, row in ratios.sort_values("gmean").iterrows()

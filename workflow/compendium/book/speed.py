@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import pandas as pd
 from scipy.stats import gmean
 
 from rrsm.diagnostics import MIN_ESS
 
 from ..results import Results
+
+
+def advantages(runs: pd.DataFrame) -> pd.DataFrame:
+    """The range and geometric mean of the advantage of `hmc` over each sampler."""
+    return runs.groupby("sampler")["hmc_advantage"].agg(["min", "max", gmean])
 
 
 def quotes(results: Results) -> dict[str, Any]:
@@ -19,10 +25,9 @@ def quotes(results: Results) -> dict[str, Any]:
     step = sites["ms_per_draw"] / sites["steps_per_draw"]
     maps = results.table("benchmark_default_prediction")
     million = maps.groupby("model")["seconds_for_million"].first()
-    advantage = small.groupby("sampler")["hmc_advantage"].agg(["min", "max", gmean])
     paper, largest = forest.loc["laplace-mh"], mesh.iloc[-1]
     return {
-        "advantage": advantage.to_dict("index"),
+        "advantage": advantages(small).to_dict("index"),
         "forest": forest.to_dict("index"),
         "cycle_seconds": paper["seconds"] / paper["draws"],
         "paper_core_hours": MIN_ESS / paper["ess_per_second"] / 3600,
