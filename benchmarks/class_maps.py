@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rrsm.basis import Array
-from rrsm.coordinates import transform
+from rrsm._types import Array
+from rrsm.data.coordinates import transform
 from rrsm.io import public
 from studies.covariates.data import at_plots
 from studies.forest.blue_ridge import public_plots

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from rrsm import limits
+from rrsm.data import limits
 
 from . import tools
 

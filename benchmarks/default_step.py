@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import rrsm
-from rrsm.samplers.nearest.sampler import NearestSampler
-from rrsm.samplers.nearest.target import Point, Target
+from rrsm.nearest.sampler import NearestSampler
+from rrsm.nearest.target import Point, Target
 
 from . import tools
 

@@ -12,10 +12,10 @@ import pandas as pd
 import shapely
 
 import rrsm
-from rrsm import mcmc_stats
+from rrsm.chains import mcmc_stats
+from rrsm.chains.runner import Chain, Cursor, new_chains
+from rrsm.paper.laplace import LaplaceState
 from rrsm.result import Settings, sample
-from rrsm.samplers.laplace import LaplaceState
-from rrsm.samplers.runner import Chain, Cursor, new_chains
 from studies.forest.blue_ridge import public_plots
 
 from . import tools

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from rrsm.hmc.dynamics import evaluate, leapfrog
+from rrsm.hmc.field import gather, spread
+from rrsm.hmc.sampler import HmcSampler
 from rrsm.model import Model
-from rrsm.samplers.hmc.dynamics import evaluate, leapfrog
-from rrsm.samplers.hmc.field import gather, spread
-from rrsm.samplers.hmc.sampler import HmcSampler
 from studies.forest.blue_ridge import public_plots
 
 from . import tools

@@ -24,9 +24,10 @@ from numpyro.infer import NUTS
 from numpyro.infer.util import initialize_model
 from nutpie.compiled_pyfunc import from_pyfunc
 
-from rrsm.basis import Array
-from rrsm.diagnostics import monitored_rows, sign_free
-from rrsm.model import Model, free_loadings
+from rrsm._types import Array
+from rrsm.chains.diagnostics import monitored_rows, sign_free
+from rrsm.model import Model
+from rrsm.paper.model import free_loadings
 
 Stretches = Iterator[tuple[xr.DataArray, float]]
 MOST_DRAWS = 20_000  # nutpie must be told a length, though it is stopped before that

@@ -14,8 +14,8 @@ from scipy import optimize, special
 from scipy.spatial import KDTree
 
 import rrsm
-from rrsm.basis import Array
-from rrsm.observations import extent
+from rrsm._types import Array
+from rrsm.data.observations import extent
 from rrsm.related import geostatistics
 
 from .class_maps import Sites, Split

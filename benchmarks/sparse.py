@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import rrsm
-from rrsm.extensions.mesh import Mesh, mesh_knots
-from rrsm.model import probabilities
+from rrsm.hmc.mesh import Mesh, mesh_knots
+from rrsm.paper.model import probabilities
 
 from . import tools
 

@@ -21,10 +21,11 @@ from numpy.typing import ArrayLike
 
 import rrsm
 from compendium import settings
-from rrsm import mcmc_stats
-from rrsm.basis import Array
-from rrsm.model import Model, probabilities
-from rrsm.observations import as_counts
+from rrsm._types import Array
+from rrsm.chains import mcmc_stats
+from rrsm.data.observations import as_counts
+from rrsm.model import Model
+from rrsm.paper.model import probabilities
 from studies.forest.blue_ridge import Forest
 from studies.simulation.design import simulate_dataset
 

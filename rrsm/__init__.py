@@ -5,18 +5,21 @@ from __future__ import annotations
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from . import _moved
+
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
+    from .chains.criteria import Criterion
     from .classifier import SpatialClassifier as SpatialClassifier
-    from .criteria import Criterion
+    from .data.knots import grid_knots, random_knots, spread_knots
     from .errors import ConvergenceWarning, InputError, Notice
     from .fitting import fit
     from .io.points import read_points
     from .io.rasters import Rasters
     from .io.store import load
-    from .knots import grid_knots, random_knots, spread_knots
-    from .priors import Priors
+    from .paper.priors import Priors
+    from .plots import pictures as pictures
     from .result import Fit
     from .selection import Selection, select_rank
     from .simulation import Simulation, simulate
@@ -25,24 +28,24 @@ if TYPE_CHECKING:
 # Imported on first use, so that `rrsm --help` and worker processes start quickly.
 _HOMES = {
     "ConvergenceWarning": "errors",
-    "Criterion": "criteria",
+    "Criterion": "chains.criteria",
     "Fit": "result",
     "InputError": "errors",
     "Notice": "errors",
-    "Priors": "priors",
+    "Priors": "paper.priors",
     "Rasters": "io.rasters",
     "Selection": "selection",
     "Simulation": "simulation",
     "SpatialClassifier": "classifier",
     "Validation": "validation",
     "fit": "fitting",
-    "grid_knots": "knots",
+    "grid_knots": "data.knots",
     "load": "io.store",
-    "random_knots": "knots",
+    "random_knots": "data.knots",
     "read_points": "io.points",
     "select_rank": "selection",
     "simulate": "simulation",
-    "spread_knots": "knots",
+    "spread_knots": "data.knots",
     "validate": "validation",
 }
 # Without SpatialClassifier, so that `from rrsm import *` needs no scikit-learn.
@@ -70,7 +73,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("maps", "pictures", "plots"):
+    if name in ("maps", "plots") or f"{__name__}.{name}" in _moved.HOMES:
         return importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'rrsm' has no attribute {name!r}")
@@ -79,3 +82,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__ + ["SpatialClassifier"] * bool(importlib.util.find_spec("sklearn"))
+
+
+_moved.serve_old_names()

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .basis import Array
+from ._types import Array
+from .data.observations import is_geometry
 from .errors import InputError, optional_packages
 from .fitting import fit
-from .observations import is_geometry
 
 with optional_packages():
     from sklearn.base import BaseEstimator, ClassifierMixin

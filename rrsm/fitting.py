@@ -11,21 +11,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import limits
-from .basis import Array
+from ._types import Array
+from .chains.runner import new_chains
+from .chains.settings import Settings
 from .choices import BASES, MESHES, NEAREST, SAMPLERS
+from .data import limits
+from .data.covariates import Covariates
+from .data.inputs import Inputs, checked_inputs
+from .data.knots import default_count, place_knots
+from .data.observations import Label, as_offset, extent, patchiness
 from .errors import InputError, notify, one_of, whole_number
-from .extensions.covariates import Covariates
-from .extensions.mesh import DEFAULT_NODES, mesh_knots
-from .inputs import Inputs, checked_inputs
-from .knots import default_count, place_knots
+from .hmc.mesh import DEFAULT_NODES, mesh_knots
 from .model import Model, checked_rank
 from .nearest.process import site_knots
-from .observations import Label, as_offset, extent, patchiness
-from .priors import Priors
+from .paper.priors import Priors
 from .result import Fit, sample
-from .samplers.runner import new_chains
-from .samplers.settings import Settings
 
 DEFAULT_RANK = 3  # for the samplers that cannot serve "auto"
 AUTO_RANK = 8  # the most factors that "auto" fits

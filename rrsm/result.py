@@ -12,16 +12,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from . import criteria, diagnostics, limits, stopping, summaries
-from .coordinates import Frame
-from .draws import as_chains, as_datasets, class_index, stacked
+from ._families import chain_plan, compile_for
+from .chains import criteria, diagnostics
+from .chains.draws import as_chains, class_index, stacked
+from .chains.runner import Chain, Cursor, run_chains
+from .chains.settings import Settings
+from .data import limits
+from .data.coordinates import Frame
+from .data.observations import Label
 from .errors import ConvergenceWarning, notify, whole_number
 from .model import Model
-from .observations import Label
-from .prediction_methods import Predictive, checked_level
-from .samplers import chain_plan, compile_for
-from .samplers.runner import Chain, Cursor, run_chains
-from .samplers.settings import Settings
+from .nearest import stopping
+from .posterior import summaries
+from .posterior.datasets import as_datasets
+from .posterior.prediction import Predictive, checked_level
 from .storage import netcdf
 from .storage.checkpoint import keeping_progress
 

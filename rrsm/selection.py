@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .data.inputs import checked_inputs
 from .errors import InputError, Notice, whole_number
 from .fitting import fit
-from .inputs import checked_inputs
 from .model import checked_rank
 from .result import Fit
 

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import solve_triangular
 
-from .basis import Array, correlation, distances, lower_cholesky
+from ._types import Array
+from .data.knots import default_count, place_knots
+from .data.observations import as_coords, extent
 from .errors import InputError, whole_number
-from .knots import default_count, place_knots
-from .model import Parameters, checked_rank, free_loadings, probabilities
-from .observations import as_coords, extent
-from .priors import Priors
+from .model import checked_rank
+from .paper.basis import correlation, distances, lower_cholesky
+from .paper.model import Parameters, free_loadings, probabilities
+from .paper.priors import Priors
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from .basis import Array
+from ._types import Array
+from .chains.progress import progress_bar
+from .data.inputs import Inputs, checked_inputs
+from .data.observations import Label, extent
+from .data.origin import Origin, current_origin, rows_from, these, where
+from .data.systems import LOCAL
 from .errors import (
     ConvergenceWarning,
     InputError,
@@ -25,11 +30,6 @@ from .errors import (
     whole_number,
 )
 from .fitting import fit
-from .inputs import Inputs, checked_inputs
-from .observations import Label, extent
-from .origin import Origin, current_origin, rows_from, these, where
-from .progress import progress_bar
-from .systems import LOCAL
 
 MODEL, BASELINE = "rrsm", "class frequencies"
 SAME_PLACE = 1e-4  # of the sites' extent

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 import rrsm
-from rrsm.extensions.covariates import Covariates
+from rrsm.data.covariates import Covariates
 from rrsm.model import Model
 from rrsm.nearest.process import site_knots
 

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 MODULE = """
-from rrsm.compiler import compiled
+from rrsm._jit.compiler import compiled
 
 @compiled
 def twice(x):

@@ -7,7 +7,7 @@ from scipy import stats
 from support import dense_probabilities
 
 import rrsm
-from rrsm import criteria, mcmc_stats
+from rrsm.chains import criteria, mcmc_stats
 
 
 def test_the_stored_log_likelihood_is_that_of_the_stored_draws(small_fit):

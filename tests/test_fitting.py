@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import rrsm
-from rrsm import diagnostics, mcmc_stats
+from rrsm.chains import diagnostics, mcmc_stats
 
 COORDS = np.random.default_rng(0).random((30, 2))
 LABELS = np.array(list("aaabbc") * 5)

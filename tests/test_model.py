@@ -8,7 +8,8 @@ from scipy.spatial.distance import pdist
 from support import dense_logits, kernel, small_model, softmax
 
 import rrsm
-from rrsm import basis, model
+from rrsm import model
+from rrsm.paper import basis
 
 
 def test_basis_matches_dense_algebra():

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from support import dense_probabilities, softmax
 
 import rrsm
-from rrsm import prediction_engine
+from rrsm.hmc import predictor
 
 SITES = np.random.default_rng(5).random((23, 2))
 some_sites = arrays(float, st.tuples(st.integers(1, 6), st.just(2)), elements=st.floats(-0.5, 1.5))
@@ -16,7 +16,7 @@ some_sites = arrays(float, st.tuples(st.integers(1, 6), st.just(2)), elements=st
 
 @pytest.fixture(params=[1, 2000, 10**9], ids=["a site a chunk", "a few", "one chunk"])
 def chunks(request, monkeypatch):
-    monkeypatch.setattr(prediction_engine, "CHUNK_VALUES", request.param)
+    monkeypatch.setattr(predictor, "CHUNK_VALUES", request.param)
 
 
 def test_means_intervals_logits_and_lpd_match_dense_algebra(small_fit, chunks):
@@ -65,7 +65,7 @@ def test_probabilities_sum_to_one_and_unions_add_up(small_fit, sites, members):
 
 
 def test_memory_stays_far_below_draws_by_sites_by_classes(small_fit, monkeypatch):
-    monkeypatch.setattr(prediction_engine, "CHUNK_VALUES", 2**16)
+    monkeypatch.setattr(predictor, "CHUNK_VALUES", 2**16)
     sites = np.random.default_rng(0).random((20_000, 2))
     tracemalloc.start()
     small_fit.predict_interval(sites)

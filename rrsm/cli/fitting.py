@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import rrsm
 
+from ..data.origin import rows_from
 from ..errors import InputError, notify
-from ..io.checkpoint import UnusableCheckpoint
 from ..io.staging import staging
-from ..origin import rows_from
+from ..storage.checkpoint import UnusableCheckpoint
 from .points import input_files, read_for_fitting
 from .shared import check_outputs, given, report
 
@@ -38,7 +38,7 @@ def fit(arguments: Namespace) -> None:
 
 
 def select(arguments: Namespace) -> None:
-    from .. import pictures
+    from ..plots import pictures
 
     picture = arguments.plot or arguments.out.with_suffix(".png")
     check_outputs([arguments.out, picture], input_files(arguments))

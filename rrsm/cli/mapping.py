@@ -11,19 +11,20 @@ import pandas as pd
 
 import rrsm
 
-from .. import maps, pictures
-from ..area_table import area_table
+from .. import maps
+from ..data.grids import Region
+from ..data.observations import Label
+from ..data.origin import Origin, rows_from
+from ..data.palette import commonest_first
+from ..data.systems import horizontal, in_degrees, unit_of
 from ..errors import InputError, notify
-from ..grids import Region
 from ..io.features import holds_features, write_features
 from ..io.output import write_rows
 from ..io.shapes import area_regions, outline_region
 from ..io.staging import staging
-from ..observations import Label
-from ..origin import Origin, rows_from
-from ..palette import commonest_first
-from ..prediction_methods import checked_level
-from ..systems import horizontal, in_degrees, unit_of
+from ..maps.area_table import area_table
+from ..plots import pictures
+from ..posterior.prediction import checked_level
 from .new_sites import read_new_sites, with_crs
 from .shared import check_outputs, classes_and_unions, find_class, raster_files, rasters_of, report
 

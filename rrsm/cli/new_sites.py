@@ -10,14 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..coordinates import own_crs, says_degrees
+from ..data.coordinates import own_crs, says_degrees
+from ..data.systems import WGS84, horizontal, in_degrees, same_system, title_of
 from ..errors import InputError
 from ..io.points import covariates_in
 from ..io.sites import Sites, read_sites
 from ..io.tables import MissingColumn
 from ..io.vectors import notify_of_no_system
 from ..result import Fit
-from ..systems import WGS84, horizontal, in_degrees, same_system, title_of
 from .shared import dialect_of
 
 

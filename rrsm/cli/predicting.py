@@ -11,18 +11,18 @@ import pandas as pd
 
 import rrsm
 
-from ..basis import Array
-from ..coordinates import own_crs
+from .._types import Array
+from ..data.coordinates import own_crs
+from ..data.observations import Label
+from ..data.origin import rows_from, these, where
+from ..data.systems import horizontal, moved
 from ..errors import InputError, notify
+from ..hmc.predictor import STATISTICS
 from ..io.features import holds_features
 from ..io.output import write_rows
 from ..io.sites import Sites
 from ..io.staging import staging
-from ..observations import Label
-from ..origin import rows_from, these, where
-from ..prediction_engine import STATISTICS
-from ..prediction_methods import checked_level
-from ..systems import horizontal, moved
+from ..posterior.prediction import checked_level
 from .new_sites import read_new_sites, with_crs
 from .shared import check_outputs, classes_and_unions, raster_files, rasters_of, report
 from .site_tables import DECIMALS, verdict_names, verdicts, with_numbers, write_sites

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..data.observations import Label
 from ..errors import InputError
-from ..io.atomic import check_writable
 from ..io.tables import Dialect, spelling_key
 from ..io.vectors import files_of
-from ..observations import Label
 from ..result import Fit
+from ..storage.atomic import check_writable
 
 
 def dialect_of(arguments: Namespace) -> Dialect:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..basis import Array
+from .._types import Array
+from ..data.observations import Label
 from ..io.features import holds_features, write_features
 from ..io.output import write_rows
-from ..likeliest import likeliest
-from ..observations import Label
+from ..posterior.likeliest import likeliest
 
 DECIMALS = 10
 

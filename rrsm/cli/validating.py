@@ -9,13 +9,13 @@ import pandas as pd
 
 import rrsm
 
-from .. import pictures
+from ..data.origin import rows_from
 from ..errors import InputError
 from ..io.features import holds_features
 from ..io.output import write_rows
 from ..io.points import Points
 from ..io.staging import staging
-from ..origin import rows_from
+from ..plots import pictures
 from .points import input_files, read_for_fitting
 from .shared import check_outputs, given, report
 from .site_tables import DECIMALS, verdict_names, verdicts, write_sites

@@ -12,8 +12,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import IO
 
+from ..data.limits import checked_cores
 from ..errors import InputError
-from ..limits import checked_cores
 
 
 def reproduce(arguments: Namespace) -> int:

@@ -1,1 +1,5 @@
-"""Reading and writing files."""
+"""Reading and writing the user's files."""
+
+from .._moved import old_members
+
+__getattr__ = old_members(__name__)

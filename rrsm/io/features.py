@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..data.systems import WGS84
 from ..errors import InputError, notify, optional_packages
-from ..systems import WGS84
 from .output import TABLES
 from .vectors import GEOJSON, PARQUET
 

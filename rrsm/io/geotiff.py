@@ -14,11 +14,11 @@ from xml.etree import ElementTree
 import numpy as np
 import xarray as xr
 
-from ..basis import Array
+from .._types import Array
+from ..data.grids import TILE, Grid, Window
+from ..data.palette import colour_at, positions_in
 from ..errors import InputError, optional_packages
-from ..grids import TILE, Grid, Window
-from ..likeliest import UNCERTAINTY, likeliest
-from ..palette import colour_at, positions_in
+from ..posterior.likeliest import UNCERTAINTY, likeliest
 from ..storage.atomic import PathLike
 from .staging import staging
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..basis import Array
+from .._types import Array
 from ..errors import InputError
 
 MISSING = {

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..data.no_data import codes_among
+from ..data.origin import Origin, counted, name_rows
+from ..data.spelling import bare_code, spelling_key, tidy
 from ..errors import InputError, notify
-from ..no_data import codes_among
-from ..origin import Origin, counted, name_rows
-from ..spelling import bare_code, spelling_key, tidy
 from ..storage.atomic import PathLike
 from .numbers import MISSING, NotANumber
 from .sites import read_sites

@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..basis import Array
-from ..coordinates import Frame, own_crs, says_degrees
+from .._types import Array
+from ..data.coordinates import Frame, own_crs, says_degrees
+from ..data.covariates import MAX_LEVELS
+from ..data.grids import Grid, near_longitude
+from ..data.no_data import is_usual_code
+from ..data.spelling import spelling_key, tidy
+from ..data.systems import WGS84, horizontal, in_degrees, moved, title_of
 from ..errors import InputError, notify, optional_packages
-from ..extensions.covariates import MAX_LEVELS
-from ..grids import Grid, near_longitude
-from ..no_data import is_usual_code
-from ..spelling import spelling_key, tidy
 from ..storage.atomic import PathLike
-from ..systems import WGS84, horizontal, in_degrees, moved, title_of
 from .geotiff import NO_DATA as NO_DATA
 from .geotiff import geotiff_bytes as geotiff_bytes
 from .geotiff import write_geotiff as write_geotiff

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.grids import Region
+from ..data.observations import is_geometry
+from ..data.origin import Origin, these
+from ..data.spelling import as_text, spelling_key, tidy
+from ..data.systems import WGS84, horizontal, title_of
 from ..errors import InputError, notify, optional_packages
-from ..grids import Region
-from ..observations import is_geometry
-from ..origin import Origin, these
 from ..result import Fit
-from ..spelling import as_text, spelling_key, tidy
-from ..systems import WGS84, horizontal, title_of
 from .vectors import notify_of_no_system, read_features
 
 with optional_packages():

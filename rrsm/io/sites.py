@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..coordinates import axis_of
+from ..data.coordinates import axis_of
+from ..data.observations import as_coords, is_geometry
+from ..data.origin import Origin, rows_from
+from ..data.spelling import as_text, tidy
 from ..errors import InputError, notify
-from ..observations import as_coords, is_geometry
-from ..origin import Origin, rows_from
-from ..spelling import as_text, tidy
 from ..storage.atomic import PathLike
 from .angles import holds_angles, parse_angles
 from .numbers import Typed

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from ..basis import Array
+from .._types import Array
+from ..data.origin import Origin
+from ..data.spelling import spelling_key as spelling_key
+from ..data.spelling import tidy as tidy
 from ..errors import InputError, optional_packages
-from ..origin import Origin
-from ..spelling import spelling_key as spelling_key
-from ..spelling import tidy as tidy
 from ..storage.atomic import PathLike
 from .numbers import Typed, parse_numbers
 from .text import SEPARATORS, Row, decode, split

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.spelling import spelling_key
+from ..data.systems import horizontal, in_degrees
 from ..errors import InputError, notify, optional_packages
-from ..spelling import spelling_key
-from ..systems import horizontal, in_degrees
 from .text import decode
 
 GEOJSON = (".geojson", ".json")

@@ -1,1 +1,5 @@
-"""The nearest-neighbour (Vecchia) process, which is the default basis."""
+"""The default model: the nearest-neighbour (Vecchia) process.
+
+`process` defines it, `sampler` draws from it, `stopping` says when that is enough, and
+`predictor` predicts from it.
+"""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..basis import Array
+from .._types import Array
 
 Indices = NDArray[np.intp]
 Neighbours = NDArray[np.int32]

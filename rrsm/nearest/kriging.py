@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from ..basis import Array
-from ..compiler import compiled
+from .._jit.compiler import compiled
+from .._types import Array
 from .graph import Neighbours
 
 Singles = NDArray[np.float32]

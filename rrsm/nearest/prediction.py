@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..basis import Array
-from ..compiler import compilable, compiled
-from ..lanes import WIDTH, load, splat, store
+from .._jit.compiler import compilable, compiled
+from .._jit.lanes import WIDTH, load, splat, store
+from .._types import Array
 from .graph import Indices, Neighbours, coarse_to_fine, earlier_neighbours
 from .kriging import NEIGHBOURS, Regressions, Singles
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..basis import Array
-from ..observations import extent
+from .._types import Array
+from ..data.observations import extent
 from .graph import Indices, coarse_to_fine
 
 # The mean and standard deviation of logit(alpha / 2), which is normal. A wider prior admits factors

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..basis import Array
-from ..compiler import compilable, compiled
-from ..lanes import WIDTH, exp, larger, load, splat, store
+from .._jit.compiler import compilable, compiled
+from .._jit.lanes import WIDTH, exp, larger, load, splat, store
+from .._types import Array
 from .kriging import Singles
 
 BATCH = 32

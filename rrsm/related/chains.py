@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .. import diagnostics, limits
-from ..basis import Array
+from .._types import Array
+from ..chains import diagnostics
+from ..chains.plan import Plan, Sampler
+from ..chains.runner import Chain, new_chains, run_chains
+from ..data import limits
 from ..errors import ConvergenceWarning, InputError, whole_number
-from ..samplers.base import Plan, Sampler
-from ..samplers.runner import Chain, new_chains, run_chains
 
 
 def tuned(root: Array, normal: Array, acceptance: float, target: float, iteration: int) -> Array:

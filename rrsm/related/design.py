@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..basis import Array
+from .._types import Array
 from ..errors import InputError
 
 

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ..basis import Array
+from .._types import Array
+from ..chains.runner import Chain
+from ..chains.settings import Settings
+from ..data.observations import Label
 from ..errors import InputError, notify
 from ..model import Model
-from ..observations import Label
-from ..samplers.runner import Chain
-from ..samplers.settings import Settings
 from . import cursors
 from .atomic import PathLike, check_writable, replacing
 

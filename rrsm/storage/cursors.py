@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..samplers.runner import Cursor
+from ..chains.runner import Cursor
 
 
 def encode(cursors: list[Cursor]) -> NDArray[np.uint8]:

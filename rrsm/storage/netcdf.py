@@ -11,15 +11,15 @@ from typing import Any
 import xarray as xr
 
 from .. import __version__
-from ..coordinates import Frame
-from ..draws import class_index
+from ..chains.draws import class_index
+from ..chains.runner import Cursor
+from ..chains.settings import Settings
+from ..data.coordinates import Frame
+from ..data.covariates import Covariates
+from ..data.observations import Label
 from ..errors import InputError
-from ..extensions.covariates import Covariates
 from ..model import Model
-from ..observations import Label
-from ..priors import Priors
-from ..samplers.runner import Cursor
-from ..samplers.settings import Settings
+from ..paper.priors import Priors
 from .atomic import PathLike, replacing
 from .cursors import decode, encode
 

@@ -9,7 +9,7 @@ import shapely
 from support import MESSY
 
 import rrsm
-from rrsm.coordinates import transform
+from rrsm.data.coordinates import transform
 from rrsm.io.shapes import read_areas
 
 WEST = shapely.box(351_000, 3_931_000, 356_000, 3_941_000)

@@ -6,12 +6,12 @@ from scipy import stats
 from support import differences, kernel, small_model
 
 import rrsm
-from rrsm.basis import SMOOTHNESS
-from rrsm.extensions import residual
-from rrsm.extensions.mesh import Mesh, mesh_knots
-from rrsm.observations import patchiness
-from rrsm.samplers.conditionals import WeightsConditional
-from rrsm.samplers.skew import SkewNormal
+from rrsm.data.observations import patchiness
+from rrsm.hmc import residual
+from rrsm.hmc.mesh import Mesh, mesh_knots
+from rrsm.paper.basis import SMOOTHNESS
+from rrsm.paper.conditionals import WeightsConditional
+from rrsm.paper.skew import SkewNormal
 
 COORDS = np.random.default_rng(0).random((40, 2)) * [3, 2]
 

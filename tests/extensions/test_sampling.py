@@ -9,12 +9,12 @@ from scipy import stats
 from support import differences, kernel, softmax
 
 import rrsm
-from rrsm import mcmc_stats
-from rrsm.extensions.covariates import Covariates
-from rrsm.extensions.mesh import mesh_knots
+from rrsm.chains import mcmc_stats
+from rrsm.data.covariates import Covariates
+from rrsm.hmc import dynamics, moves, ridges, shrinkage
+from rrsm.hmc.mesh import mesh_knots
+from rrsm.hmc.sampler import HmcSampler
 from rrsm.model import Model
-from rrsm.samplers.hmc import dynamics, moves, ridges, shrinkage
-from rrsm.samplers.hmc.sampler import HmcSampler
 
 PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=0.6, omega=(6, 4), phi=(4, 12), beta_sd=0.7)
 CASES = ["free", "shared", "separate", "poisson", "residual", "wendland", "spde", "auto", "matern"]
@@ -153,7 +153,7 @@ def test_geweke_fails_when_the_sampler_drops_the_offset(monkeypatch):
 
 @pytest.mark.parametrize("broken", [False, True])
 def test_geweke_with_ridge_moves_fails_only_without_their_jacobian(broken, monkeypatch):
-    monkeypatch.setattr("rrsm.samplers.hmc.explorer.MANY_SITES", 0)
+    monkeypatch.setattr("rrsm.hmc.explorer.MANY_SITES", 0)
     if broken:
         stretch = ridges._stretch
         monkeypatch.setattr(ridges, "_stretch", lambda *arguments: 0 * stretch(*arguments))

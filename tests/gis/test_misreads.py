@@ -23,11 +23,11 @@ from gis_support import (
 )
 
 import rrsm
-from rrsm.coordinates import Frame
+from rrsm.data.coordinates import Frame
+from rrsm.data.no_data import no_data_codes
+from rrsm.data.systems import moved
 from rrsm.io.angles import parse_angles
 from rrsm.io.shapes import read_outline
-from rrsm.no_data import no_data_codes
-from rrsm.systems import moved
 
 DEGREES = soil_points(4326).get_coordinates().set_axis(["lon", "lat"], axis=1)
 UNIT_SQUARE = np.random.default_rng(0).random((150, 2))

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 import rrsm
 from rrsm import maps, pictures, plots
-from rrsm.palette import colour_at
-from rrsm.systems import moved
+from rrsm.data.palette import colour_at
+from rrsm.data.systems import moved
 
 
 def legend_colours(legend):

@@ -25,8 +25,8 @@ from gis_support import (
 )
 
 import rrsm
+from rrsm.data.systems import moved
 from rrsm.io.shapes import read_areas, read_outline
-from rrsm.systems import moved
 
 FARM = geopandas.read_file(GIS / "outline.gpkg")
 

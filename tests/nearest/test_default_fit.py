@@ -10,9 +10,9 @@ import xarray as xr
 from support import softmax
 
 import rrsm
-from rrsm import diagnostics, limits, mcmc_stats, stopping
-from rrsm.samplers import runner
-from rrsm.samplers.nearest import sampler
+from rrsm.chains import diagnostics, mcmc_stats, runner
+from rrsm.data import limits
+from rrsm.nearest import sampler, stopping
 
 RNG = np.random.default_rng(2)
 COORDS = RNG.random((60, 2))

@@ -8,9 +8,9 @@ import pytest
 from scipy import special, stats
 from support import softmax
 
-from rrsm import mcmc_stats
-from rrsm.samplers.nearest import sampler as module
-from rrsm.samplers.nearest.sampler import NearestSampler
+from rrsm.chains import mcmc_stats
+from rrsm.nearest import sampler as module
+from rrsm.nearest.sampler import NearestSampler
 
 
 def of_loadings(loadings):

@@ -9,7 +9,7 @@ from scipy import stats
 from support import softmax
 
 import rrsm
-from rrsm.extensions.residual import balanced_normals
+from rrsm.hmc.residual import balanced_normals
 
 RNG = np.random.default_rng(6)
 COORDS, NEW = 100 * RNG.random((40, 2)), 100 * RNG.random((37, 2))

@@ -7,7 +7,7 @@ import pytest
 from support import DATA
 
 import rrsm
-from rrsm import mcmc_stats
+from rrsm.chains import mcmc_stats
 
 pytestmark = pytest.mark.slow
 

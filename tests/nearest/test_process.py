@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from rrsm.nearest import graph, kriging
+from rrsm.nearest.field import sum_of_squares
 from rrsm.nearest.process import site_knots, to_unit
-from rrsm.samplers.nearest.field import sum_of_squares
-from rrsm.samplers.nearest.sampler import NearestSampler
+from rrsm.nearest.sampler import NearestSampler
 
 RNG = np.random.default_rng(3)
 LAYOUTS = {

@@ -7,7 +7,7 @@ from scipy import sparse, special, stats
 from support import RAW
 
 import rrsm
-from rrsm import mcmc_stats
+from rrsm.chains import mcmc_stats
 from rrsm.related import automultinomial as auto
 from rrsm.related.automultinomial import curvature
 from rrsm.related.automultinomial.gibbs import Gibbs

@@ -4,7 +4,7 @@ import pytest
 from scipy import special, stats
 from support import kernel
 
-from rrsm import mcmc_stats
+from rrsm.chains import mcmc_stats
 from rrsm.related import gaussian
 from rrsm.related.gaussian import knot_moves
 from rrsm.related.gaussian.adaptive import Adaptive

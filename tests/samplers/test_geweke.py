@@ -12,10 +12,10 @@ from scipy import stats
 from support import dense_logits, kernel, softmax
 
 import rrsm
-from rrsm import mcmc_stats
+from rrsm._families import make_sampler
+from rrsm.chains import mcmc_stats
+from rrsm.hmc import field, sampler
 from rrsm.model import Model
-from rrsm.samplers import make_sampler
-from rrsm.samplers.hmc import field, sampler
 
 USUAL = rrsm.Priors(mu_sd=1, gamma_sd=0.8, omega=(4, 4), phi=(3, 8))
 SMALL_PRECISION = replace(USUAL, omega=(4, 60))

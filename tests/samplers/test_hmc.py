@@ -8,8 +8,8 @@ import pytest
 from support import differences, kernel, log_joint, small_model
 
 import rrsm
-from rrsm.samplers.hmc import dynamics, field, loadings, warmup
-from rrsm.samplers.hmc.sampler import HmcSampler
+from rrsm.hmc import dynamics, field, loadings, warmup
+from rrsm.hmc.sampler import HmcSampler
 
 DENSE = len(field.LEVELS) - 1
 PRIOR = loadings.LoadingsPrior(0.7, 4.0, 3.0)

@@ -5,9 +5,9 @@ import pytest
 from scipy import optimize
 from support import differences, log_joint, small_model
 
-from rrsm.model import free_loadings
-from rrsm.samplers.conditionals import CoefficientsConditional, WeightsConditional
-from rrsm.samplers.proposal import laplace_approximation
+from rrsm.paper.conditionals import CoefficientsConditional, WeightsConditional
+from rrsm.paper.model import free_loadings
+from rrsm.paper.proposal import laplace_approximation
 
 
 def block(name):

@@ -6,7 +6,7 @@ import pytest
 from support import DATA
 
 import rrsm
-from rrsm import diagnostics, mcmc_stats
+from rrsm.chains import diagnostics, mcmc_stats
 
 REFERENCE = pd.read_csv(DATA / "small_posterior.csv", index_col=0)
 

@@ -2,7 +2,7 @@ import pytest
 from support import small_model
 
 import rrsm
-from rrsm.samplers import runner
+from rrsm.chains import runner
 
 MODEL = small_model()[0]
 

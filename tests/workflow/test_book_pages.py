@@ -13,7 +13,7 @@ from compendium.book import teaching, templates
 from compendium.book.build import PUBLISHED
 from compendium.results import Results
 from compendium.verdicts import Claim, firm_or_inconclusive
-from rrsm.samplers.conditionals import Conditional
+from rrsm.paper.conditionals import Conditional
 
 BOOK = ROOT / "book"
 PAGES = {path.stem: path.read_text(encoding="utf-8") for path in BOOK.glob("*.md")}

@@ -13,8 +13,8 @@ from support import DATA, ROOT
 
 from compendium import catalogue, fingerprints
 from rrsm import Priors
+from rrsm._families import make_sampler
 from rrsm.model import Model
-from rrsm.samplers import make_sampler
 
 
 @pytest.fixture
@@ -57,9 +57,9 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
     profile = "workflow/config/profiles/test.yaml"
     append(project, profile, "simulation: {sampling: {sampler: laplace-mh, chains: 1}}\n")
     reproduce(project, "simulation")
-    for file in ("related/gaussian/fitting", "io/shapes", "io/tables", "io/points", "maps"):
+    for file in ("related/gaussian/fitting", "io/shapes", "io/tables", "io/points", "maps/windows"):
         append(project, f"rrsm/{file}.py", "CHANGED = 1\n")
-    append(project, "rrsm/samplers/nearest/sampler.py", "CHANGED = 1\n")
+    append(project, "rrsm/nearest/sampler.py", "CHANGED = 1\n")
     for file in ("rrsm/fitting.py", "workflow/studies/simulation/compute.py"):
         text = (project / file).read_text()
         (project / file).write_text(text.replace('"""', '"""Reworded. ', 1) + "\n\n# A comment.\n")
@@ -104,7 +104,7 @@ def test_no_fit_depends_on_a_drawing_or_a_verdict(study):
 def test_what_a_fingerprint_leaves_out_cannot_run():
     model = Model(np.eye(2), np.eye(2), np.eye(2), 1, Priors(phi=(2, 20)), basis_kind="nearest")
     make_sampler("hmc", model)  # as an earlier job of the same worker may have
-    with fingerprints.barring(["rrsm.samplers.nearest"]), pytest.raises(ImportError):
+    with fingerprints.barring(["rrsm.nearest.sampler"]), pytest.raises(ImportError):
         make_sampler("hmc", model)
     assert make_sampler("hmc", model).model is model
 
@@ -119,7 +119,7 @@ def test_a_fingerprint_has_every_module_that_a_fit_loads():
         "print(*(name for name in sys.modules if name.startswith('rrsm.')))"
     )
     loaded = set(python(ROOT, "-W", "ignore", "-c", script).split())
-    assert "rrsm.samplers.laplace" in loaded
+    assert "rrsm.paper.laplace" in loaded
     assert loaded <= set(fingerprints.fingerprint("studies.simulation.compute"))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rrsm
-from rrsm.model import probabilities
+from rrsm.paper.model import probabilities
 from studies.held_out.influence import on_test_scores
 
 

@@ -16,6 +16,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rrsm._moved import HOMES
+
 from . import ROOT
 
 # `rrsm/__init__.py` only says where each public name lives, so a name leads straight to its home.
@@ -34,7 +36,8 @@ def fingerprint(*entries: str, without: Sequence[str] = ()) -> dict[str, str]:
     It does not go into the packages `without`.
     """
     found: dict[str, str] = {}
-    waiting = list(entries)
+    waiting = [HOMES.get(entry, entry) for entry in entries]
+    without = [HOMES.get(package, package) for package in without]
     while waiting:
         module = waiting.pop()
         is_left_out = module == INDEX or f"{module}.".startswith(tuple(f"{p}." for p in without))
@@ -78,7 +81,8 @@ def changed_since(recorded: dict[str, Any]) -> list[str]:
 
 def modules_in(package: str) -> list[str]:
     base = PACKAGES[package.partition(".")[0]]
-    paths = sorted(base.joinpath(*package.split(".")).rglob("*.py"))
+    stem = base.joinpath(*package.split("."))
+    paths = sorted([*stem.rglob("*.py"), *stem.parent.glob(f"{stem.name}.py")])
     names = (".".join(path.relative_to(base).with_suffix("").parts) for path in paths)
     return [name.removesuffix(".__init__") for name in names if "._compendium." not in name]
 
@@ -128,10 +132,11 @@ def _source(node: ast.ImportFrom, package: str) -> str:
 
 @cache
 def _homes() -> dict[str, str]:
-    """Such as "rrsm.fitting" for "rrsm.fit"."""
+    """Such as "rrsm.fitting" for "rrsm.fit", and the present name of a module that has moved."""
     tree = ast.parse((PACKAGES[INDEX] / INDEX / "__init__.py").read_bytes())
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-    return {f"{INDEX}.{a.name}": _source(node, INDEX) for node in imports for a in node.names}
+    names = {f"{INDEX}.{a.name}": _source(node, INDEX) for node in imports for a in node.names}
+    return names | HOMES | {"rrsm.maps": "rrsm.maps.windows"}  # which it imports on first use
 
 
 def _essence(node: Any) -> Any:

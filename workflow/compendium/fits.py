@@ -11,9 +11,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 import rrsm
-from rrsm import diagnostics
-from rrsm.basis import Array
-from rrsm.diagnostics import Convergence
+from rrsm._types import Array
+from rrsm.chains import diagnostics
+from rrsm.chains.diagnostics import Convergence
 from rrsm.storage.checkpoint import UnusableCheckpoint
 
 Row = dict[str, Any]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import gmean
 
-from rrsm.diagnostics import MAX_R_HAT, MIN_ESS
+from rrsm.chains.diagnostics import MAX_R_HAT, MIN_ESS
 
 from .results import Results
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from ...basis import Array
+from ..._types import Array
 from ...errors import InputError
 from .gibbs import Gibbs
 from .lattice import Lattice

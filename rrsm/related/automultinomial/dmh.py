@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...basis import Array
+from ..._types import Array
 from ..chains import chance, tuned
 from .gibbs import Gibbs
 from .lattice import Codes, Lattice

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from ...basis import Array
-from ...compiler import cached
+from ..._jit.compiler import cached
+from ..._types import Array
 from ...errors import InputError, whole_number
 from ..design import as_matrix
 from .lattice import Codes, as_adjacency

@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from ...basis import Array
+from ..._types import Array
+from ...data.observations import Label, as_counts
 from ...errors import InputError, whole_number
-from ...observations import Label, as_counts
 from ..design import as_design
 
 Codes = NDArray[np.int64]

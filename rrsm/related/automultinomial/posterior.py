@@ -13,11 +13,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ... import mcmc_stats
-from ...basis import Array
-from ...draws import class_index
+from ..._types import Array
+from ...chains import mcmc_stats
+from ...chains.draws import class_index
+from ...data.observations import Label
 from ...errors import InputError, notify, one_of, positive, whole_number
-from ...observations import Label
 from .. import chains as running
 from . import curvature
 from .dmh import DoubleMetropolis

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, sparse, special, stats
 
-from ...basis import Array
+from ..._types import Array
+from ...data.observations import Label
 from ...errors import InputError
-from ...observations import Label
-from ...prediction_methods import checked_level
+from ...posterior.prediction import checked_level
 from .lattice import Lattice
 
 SUSPECT_LOGIT = 15.0  # a fitted log odds beyond this prompts the exact test for separation

@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ...basis import Array, correlation, distances, lower_cholesky
+from ..._types import Array
+from ...paper.basis import correlation, distances, lower_cholesky
 from ..chains import chance
 from .sampler import Parameters, State
 from .single import Spatial

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 from scipy.linalg.lapack import dpotri
 
-from ...basis import Array, lower_cholesky
+from ..._types import Array
+from ...paper.basis import lower_cholesky
 from .data import Data
 from .processes import Full, FullRank, Process, Reduced, Sites, at_one_place, combine
 

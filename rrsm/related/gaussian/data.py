@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ...basis import Array
+from ..._types import Array
+from ...data.knots import grid_knots
+from ...data.observations import extent
 from ...errors import InputError, notify, positive, whole_number
-from ...knots import grid_knots
-from ...observations import extent
 from ..design import as_design, as_matrix
 
 DEFAULT_KNOTS = 64

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...basis import Array
-from ...coordinates import Frame
+from ..._types import Array
+from ...data.coordinates import Frame
 from ...errors import InputError, one_of
 from ..chains import Run
 from ..design import as_matrix

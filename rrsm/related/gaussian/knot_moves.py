@@ -13,8 +13,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...basis import Array, decay
-from ...compiler import compilable, compiled
+from ..._jit.compiler import compilable, compiled
+from ..._types import Array
+from ...paper.basis import decay
 from .processes import JITTER
 
 SHAPES = ("exponential", "matern32", "gaussian")

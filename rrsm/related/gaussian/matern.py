@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from ...basis import Array, distances
+from ..._types import Array
 from ...errors import InputError, positive
+from ...paper.basis import distances
 from ..design import as_matrix
 from .processes import Sites
 

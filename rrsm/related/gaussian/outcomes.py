@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...basis import Array
+from ..._types import Array
 from .algebra import Marginal
 from .data import Data
 from .matern import MAX_SMOOTHNESS, ParsimoniousMatern

@@ -13,9 +13,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.linalg.blas import dtrmm
 
-from ...basis import Array, correlation, distances, lower_cholesky
+from ..._types import Array
 from ...errors import InputError, one_of
-from ...extensions.residual import inverse_factor
+from ...hmc.residual import inverse_factor
+from ...paper.basis import correlation, distances, lower_cholesky
 
 PROCESSES = (
     *("none", "full", "convolution"),

@@ -10,11 +10,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ...basis import Array
-from ...coordinates import Frame
+from ..._types import Array
+from ...data.coordinates import Frame
 from ...errors import InputError
-from ...prediction_engine import STATISTICS, describe
-from ...prediction_methods import checked_level
+from ...hmc.predictor import STATISTICS, describe
+from ...posterior.prediction import checked_level
 from ..chains import Sample, evenly
 from ..design import as_matrix
 from .processes import at_one_place

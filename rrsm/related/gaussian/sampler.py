@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ...basis import Array
+from ..._types import Array
 from ..chains import chance, tuned
 from .algebra import Marginal
 from .data import Data

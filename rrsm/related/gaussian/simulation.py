@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...basis import Array, lower_cholesky
+from ..._types import Array
 from ...errors import InputError, one_of, positive
+from ...paper.basis import lower_cholesky
 from ..design import as_matrix
 from .data import as_knots
 from .matern import ParsimoniousMatern

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...basis import Array
+from ..._types import Array
 from .algebra import Dense, Marginal
 from .data import Data
 from .processes import Full, Process, Reduced, Sites, make_process

@@ -13,8 +13,8 @@ import xarray as xr
 from scipy.spatial import KDTree
 from scipy.special import softmax
 
-from ...basis import Array
-from ...observations import extent
+from ..._types import Array
+from ...data.observations import extent
 from .pairs import Points
 from .transiograms import smoothed_transiograms, transitions
 from .validation import Mask, score

@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...basis import Array, correlation
+from ..._types import Array
+from ...data.observations import Label
 from ...errors import InputError, one_of
-from ...observations import Label
+from ...paper.basis import correlation
 from .pairs import Points, count_pairs
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...coordinates import Frame
-from ...draws import class_index
+from ...chains.draws import class_index
+from ...data.coordinates import Frame
+from ...data.observations import Label
 from ...errors import InputError, one_of, positive, whole_number
-from ...observations import Label
 from .bme import MaximumEntropy, fit_bme
 from .kriging import Kriging, fit_cokriging, fit_kriging
 from .logistic import KernelLogistic, fit_logistic

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ...basis import Array, distances
+from ..._types import Array
+from ...paper.basis import distances
 from .covariograms import (
     Covariogram,
     candidates,

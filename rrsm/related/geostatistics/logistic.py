@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize, special
 
-from ...basis import Array, distances
+from ..._types import Array
+from ...paper.basis import distances
 from .covariograms import Covariogram, covariances, fit_covariograms, mixture
 from .pairs import Points
 from .validation import Mask, score

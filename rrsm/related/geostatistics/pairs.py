@@ -10,10 +10,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from ...basis import Array
-from ...draws import class_index
+from ..._types import Array
+from ...chains.draws import class_index
+from ...data.observations import Label, as_coords, as_counts, extent
 from ...errors import InputError
-from ...observations import Label, as_coords, as_counts, extent
 
 MAX_SITES = 10_000
 LAGS = 20

@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
+from ...data.observations import Label
 from ...errors import positive
-from ...observations import Label
 from .pairs import Points, count_pairs
 
 

@@ -7,7 +7,7 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...basis import Array
+from ..._types import Array
 from ...errors import InputError, whole_number
 
 CRITERIA = ("log-score", "accuracy")

@@ -15,7 +15,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from rrsm import InputError
-from rrsm.limits import checked_cores
+from rrsm.data.limits import checked_cores
 
 from .. import ROOT
 from ..catalogue import FIGURES, STUDIES

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from scipy.stats import gmean
 
-from rrsm.diagnostics import MIN_ESS
+from rrsm.chains.diagnostics import MIN_ESS
 
 from ..results import Results
 

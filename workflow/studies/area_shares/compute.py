@@ -13,8 +13,9 @@ from scipy import special
 
 from compendium.fits import fit_and_diagnose
 from compendium.jobs import Job, write_table
-from rrsm.basis import Array, distances
-from rrsm.model import probabilities
+from rrsm._types import Array
+from rrsm.paper.basis import distances
+from rrsm.paper.model import probabilities
 
 CLASSES, SIDE, CELLS = 5, 4, 6  # SIDE x SIDE areas, of CELLS x CELLS cells each
 DRAWS = 1000  # of a fit's, for the intervals

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from compendium.results import Results
-from rrsm.diagnostics import MAX_DIVERGENT_SHARE
+from rrsm.chains.diagnostics import MAX_DIVERGENT_SHARE
 
 
 def quotes(results: Results) -> dict[str, Any]:

@@ -15,8 +15,8 @@ import rrsm
 from compendium.cases import Key, Tables, labelled, share_out
 from compendium.fits import Quantities, Row, run_and_diagnose
 from compendium.jobs import Job
-from rrsm import mcmc_stats
-from rrsm.basis import Array
+from rrsm._types import Array
+from rrsm.chains import mcmc_stats
 from rrsm.related import automultinomial
 from rrsm.related.automultinomial.dmh import DoubleMetropolis
 from rrsm.related.automultinomial.gibbs import Gibbs

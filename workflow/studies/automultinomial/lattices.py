@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from rrsm.basis import Array, distances
+from rrsm._types import Array
 from rrsm.io import public
+from rrsm.paper.basis import distances
 from rrsm.related import automultinomial
 
 SIDE = 30

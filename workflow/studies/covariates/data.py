@@ -10,7 +10,7 @@ import shapely
 
 from compendium import sources
 from compendium.jobs import Job, write_json, write_table
-from rrsm.coordinates import transform
+from rrsm.data.coordinates import transform
 from rrsm.io import public
 from studies.forest.blue_ridge import PUBLIC_FILES, Forest, public_plots
 

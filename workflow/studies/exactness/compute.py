@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 import rrsm
 from compendium.fits import fit_and_diagnose
 from compendium.jobs import Job, write_table
-from rrsm.basis import Array, distances
-from rrsm.model import Parameters
+from rrsm._types import Array
+from rrsm.paper.basis import distances
+from rrsm.paper.model import Parameters
 from studies.forest.compute import fit_plots
 from studies.precision.from_exact import acceptance_rates
 

@@ -15,8 +15,8 @@ import shapely
 import rrsm
 from compendium import sources
 from compendium.jobs import Job, write_json, write_table
-from rrsm.basis import Array
-from rrsm.coordinates import transform
+from rrsm._types import Array
+from rrsm.data.coordinates import transform
 from rrsm.io import public
 
 PUBLIC_FILES = ("se_fia_bio_data.rda", "omernik.rda", "stunitco.rda")

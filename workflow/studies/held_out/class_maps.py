@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 import rrsm
 from compendium import sources
 from compendium.jobs import Job, write_json, write_table
-from rrsm.basis import Array, distances
+from rrsm._types import Array
 from rrsm.io import public
+from rrsm.paper.basis import distances
 from rrsm.related import automultinomial
 from studies.automultinomial import lattices
 from studies.forest.blue_ridge import PUBLIC_FILES, public_plots

@@ -12,8 +12,8 @@ import pandas as pd
 import rrsm
 from compendium.fits import Quantities, Row, fit_and_diagnose, run_and_diagnose
 from compendium.jobs import Job, read_table, write_table
-from rrsm.basis import Array
-from rrsm.observations import as_counts, extent
+from rrsm._types import Array
+from rrsm.data.observations import as_counts, extent
 from rrsm.related import automultinomial
 
 from . import class_maps, contenders

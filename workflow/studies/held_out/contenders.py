@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rrsm import InputError
-from rrsm.basis import Array, distances
-from rrsm.observations import extent
+from rrsm._types import Array
+from rrsm.data.observations import extent
+from rrsm.paper.basis import distances
 from rrsm.related import geostatistics
 
 Codes = NDArray[np.intp]

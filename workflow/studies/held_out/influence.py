@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 import rrsm
-from rrsm.basis import Array
+from rrsm._types import Array
 
 
 def on_test_scores(fit: rrsm.Fit, coords: Array, counts: Array) -> Array:

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from compendium.cases import Key, Tables, labelled, share_out
 from compendium.fits import Row
 from compendium.jobs import Job
-from rrsm.basis import Array
+from rrsm._types import Array
 from rrsm.related import geostatistics
 from studies.automultinomial import lattices
 

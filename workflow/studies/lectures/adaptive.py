@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from compendium.cases import Tables
 from compendium.jobs import Job
-from rrsm.basis import Array
+from rrsm._types import Array
 from rrsm.related import gaussian
 
 from .fitting import LOSS, fit_and_score, rmse, unit_grid

@@ -12,7 +12,7 @@ import rrsm
 from compendium.cases import Tables
 from compendium.fits import fit_and_diagnose
 from compendium.jobs import Job
-from rrsm.basis import Basis, distances
+from rrsm.paper.basis import Basis, distances
 from rrsm.related import gaussian
 from rrsm.related.gaussian.processes import Reduced
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from compendium.fits import Quantities, Row, run_and_diagnose
 from compendium.jobs import Job
-from rrsm import mcmc_stats
-from rrsm.basis import Array
+from rrsm._types import Array
+from rrsm.chains import mcmc_stats
 from rrsm.related import gaussian
 from rrsm.related.chains import evenly
 

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 import rrsm
 from compendium.cases import Tables
 from compendium.jobs import Job
-from rrsm.basis import Array
+from rrsm._types import Array
 from rrsm.io import public
 from rrsm.related import gaussian
 

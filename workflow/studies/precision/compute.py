@@ -10,8 +10,8 @@ import numpy as np
 import rrsm
 from compendium.fits import Row, fit_and_diagnose
 from compendium.jobs import Job, write_table
-from rrsm import mcmc_stats
-from rrsm.basis import Array
+from rrsm._types import Array
+from rrsm.chains import mcmc_stats
 from rrsm.storage.atomic import replacing
 from studies.simulation.design import Dataset, fit_priors, simulate_dataset
 

@@ -12,12 +12,13 @@ import numpy as np
 
 import rrsm
 from compendium.fits import Quantities, Row, run_and_diagnose
-from rrsm import mcmc_stats
-from rrsm.basis import Array, distances
+from rrsm._families import make_sampler
+from rrsm._types import Array
+from rrsm.chains import mcmc_stats
 from rrsm.model import Model
+from rrsm.paper.basis import distances
+from rrsm.paper.laplace import LaplaceSampler, LaplaceState
 from rrsm.related.chains import Run, Sample, evenly
-from rrsm.samplers import make_sampler
-from rrsm.samplers.laplace import LaplaceSampler, LaplaceState
 
 BLOCKS = ("w", "gamma", "mu")
 STARTS = 100  # exact draws, among which each chain of nested Laplace picks its start

@@ -11,7 +11,7 @@ import pandas as pd
 
 from compendium.jobs import Job, read_table, write_table
 from compendium.verdicts import mean_and_error
-from rrsm.basis import Array
+from rrsm._types import Array
 
 
 def figure_2(job: Job) -> None:

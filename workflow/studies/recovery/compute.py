@@ -13,8 +13,8 @@ import numpy as np
 import rrsm
 from compendium.fits import fit_and_diagnose
 from compendium.jobs import Job, write_table
-from rrsm.basis import Array
-from rrsm.model import probabilities
+from rrsm._types import Array
+from rrsm.paper.model import probabilities
 
 PRIORS = rrsm.Priors(mu_sd=1, gamma_sd=1, omega=(4, 8), phi=(4, 20))
 CLASSES, RANK, RANGE = 4, 2, 0.2

@@ -13,7 +13,7 @@ import rrsm
 from compendium.cases import Key, Tables, labelled, share_out
 from compendium.fits import Row
 from compendium.jobs import Job
-from rrsm.basis import Array
+from rrsm._types import Array
 from studies.forest.compute import class_counts, fit_plots
 from studies.precision import compute as precision
 from studies.precision.from_exact import acceptance_rates, nested_logits

@@ -12,8 +12,8 @@ import numpy as np
 
 import rrsm
 from compendium.fits import fit_and_diagnose
-from rrsm.basis import Array
-from rrsm.criteria import PARETO_LIMIT
+from rrsm._types import Array
+from rrsm.chains.criteria import PARETO_LIMIT
 
 
 class Dataset(NamedTuple):

@@ -13,8 +13,9 @@ from scipy.spatial import KDTree
 import rrsm
 from compendium.fits import fit_and_diagnose
 from compendium.jobs import Job, read_table, write_table
-from rrsm import mcmc_stats, stopping
-from rrsm.diagnostics import MAX_R_HAT, MIN_ESS
+from rrsm.chains import mcmc_stats
+from rrsm.chains.diagnostics import MAX_R_HAT, MIN_ESS
+from rrsm.nearest import stopping
 
 SIZES = ["Under 0.01%", "0.01% to 1%", "Over 1%"]
 

@@ -1,0 +1,1 @@
+"""Compiled code: the compiler's cache, and vector lanes."""

@@ -1,0 +1,131 @@
+"""Where each released module now lives. Its old name imports the very same module."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+HOMES = {
+    "rrsm.area_table": "rrsm.maps.area_table",
+    "rrsm.basis": "rrsm.paper.basis",
+    "rrsm.cell_covariates": "rrsm.maps.cell_covariates",
+    "rrsm.compiler": "rrsm._jit.compiler",
+    "rrsm.coordinates": "rrsm.data.coordinates",
+    "rrsm.criteria": "rrsm.chains.criteria",
+    "rrsm.diagnostics": "rrsm.chains.diagnostics",
+    "rrsm.draws": "rrsm._retired.draws",
+    "rrsm.extensions": "rrsm._retired.extensions",
+    "rrsm.extensions.covariate_tables": "rrsm.data.covariate_tables",
+    "rrsm.extensions.covariates": "rrsm.data.covariates",
+    "rrsm.extensions.mesh": "rrsm.hmc.mesh",
+    "rrsm.extensions.residual": "rrsm.hmc.residual",
+    "rrsm.grids": "rrsm.data.grids",
+    "rrsm.inputs": "rrsm.data.inputs",
+    "rrsm.io.atomic": "rrsm.storage.atomic",
+    "rrsm.io.checkpoint": "rrsm.storage.checkpoint",
+    "rrsm.io.cursors": "rrsm.storage.cursors",
+    "rrsm.knots": "rrsm.data.knots",
+    "rrsm.lanes": "rrsm._jit.lanes",
+    "rrsm.likeliest": "rrsm.posterior.likeliest",
+    "rrsm.limits": "rrsm.data.limits",
+    "rrsm.map_axes": "rrsm.plots.map_axes",
+    "rrsm.map_layout": "rrsm.maps.layout",
+    "rrsm.mcmc_stats": "rrsm.chains.mcmc_stats",
+    "rrsm.no_data": "rrsm.data.no_data",
+    "rrsm.observations": "rrsm.data.observations",
+    "rrsm.origin": "rrsm.data.origin",
+    "rrsm.palette": "rrsm.data.palette",
+    "rrsm.pictures": "rrsm.plots.pictures",
+    "rrsm.placement": "rrsm.data.placement",
+    "rrsm.prediction": "rrsm.hmc.predictor",
+    "rrsm.prediction_engine": "rrsm.hmc.predictor",
+    "rrsm.prediction_methods": "rrsm.posterior.prediction",
+    "rrsm.prediction_nearest": "rrsm.nearest.predictor",
+    "rrsm.predictive": "rrsm.posterior.prediction",
+    "rrsm.priors": "rrsm.paper.priors",
+    "rrsm.progress": "rrsm.chains.progress",
+    "rrsm.samplers": "rrsm._retired.samplers",
+    "rrsm.samplers.base": "rrsm._retired.sampler_base",
+    "rrsm.samplers.conditionals": "rrsm.paper.conditionals",
+    "rrsm.samplers.hmc": "rrsm.hmc",
+    "rrsm.samplers.hmc.compiler": "rrsm._retired.compiler",
+    "rrsm.samplers.hmc.dynamics": "rrsm.hmc.dynamics",
+    "rrsm.samplers.hmc.effects": "rrsm.hmc.effects",
+    "rrsm.samplers.hmc.exact": "rrsm.hmc.exact",
+    "rrsm.samplers.hmc.explorer": "rrsm.hmc.explorer",
+    "rrsm.samplers.hmc.field": "rrsm.hmc.field",
+    "rrsm.samplers.hmc.loadings": "rrsm.hmc.loadings",
+    "rrsm.samplers.hmc.moves": "rrsm.hmc.moves",
+    "rrsm.samplers.hmc.ridges": "rrsm.hmc.ridges",
+    "rrsm.samplers.hmc.sampler": "rrsm.hmc.sampler",
+    "rrsm.samplers.hmc.shrinkage": "rrsm.hmc.shrinkage",
+    "rrsm.samplers.hmc.state": "rrsm.hmc.state",
+    "rrsm.samplers.hmc.surrogate": "rrsm.hmc.surrogate",
+    "rrsm.samplers.hmc.tuning": "rrsm.hmc.tuning",
+    "rrsm.samplers.hmc.warmup": "rrsm.hmc.warmup",
+    "rrsm.samplers.hmc.waves": "rrsm.hmc.waves",
+    "rrsm.samplers.laplace": "rrsm.paper.laplace",
+    "rrsm.samplers.nearest": "rrsm.nearest",
+    "rrsm.samplers.nearest.density": "rrsm.nearest.density",
+    "rrsm.samplers.nearest.field": "rrsm.nearest.field",
+    "rrsm.samplers.nearest.likelihood": "rrsm.nearest.likelihood",
+    "rrsm.samplers.nearest.sampler": "rrsm.nearest.sampler",
+    "rrsm.samplers.nearest.target": "rrsm.nearest.target",
+    "rrsm.samplers.nearest.tuning": "rrsm.nearest.tuning",
+    "rrsm.samplers.proposal": "rrsm.paper.proposal",
+    "rrsm.samplers.runner": "rrsm.chains.runner",
+    "rrsm.samplers.settings": "rrsm.chains.settings",
+    "rrsm.samplers.skew": "rrsm.paper.skew",
+    "rrsm.spelling": "rrsm.data.spelling",
+    "rrsm.stopping": "rrsm.nearest.stopping",
+    "rrsm.summaries": "rrsm.posterior.summaries",
+    "rrsm.systems": "rrsm.data.systems",
+}
+
+
+def old_members(package: str) -> Callable[[str], ModuleType]:
+    """A package's `__getattr__`, for programs that reach a module that has left it by a dot."""
+
+    def member(name: str) -> ModuleType:
+        if f"{package}.{name}" not in HOMES:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return importlib.import_module(f"{package}.{name}")
+
+    return member
+
+
+def names_in(home: str, owner: str) -> Callable[[str], Any]:
+    """The `__getattr__` of the module `owner`, whose released names have gone to `home`."""
+
+    def member(name: str) -> Any:
+        is_package = "__path__" in vars(sys.modules[owner])
+        # `from . import layout` asks a package first, which must not start to import `home`.
+        is_child = is_package and importlib.util.find_spec(f"{owner}.{name}")
+        if name.startswith("_") or is_child or not hasattr(importlib.import_module(home), name):
+            raise AttributeError(f"module {owner!r} has no attribute {name!r}")
+        return getattr(sys.modules[home], name)
+
+    return member
+
+
+class _OldNames:
+    """A finder and loader for Python's import system."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in HOMES else None  # type: ignore[arg-type]
+
+    def create_module(self, _: ModuleSpec) -> None:
+        """Python makes an empty module, which `exec_module` replaces."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(HOMES[module.__name__])
+
+
+def serve_old_names() -> None:
+    # First, or Python would find `rrsm.samplers.hmc.field` in hmc/ and run a second copy of it.
+    sys.meta_path.insert(0, _OldNames())

@@ -1,0 +1,1 @@
+"""Released names that the project no longer needs. `rrsm._moved` leads old imports here."""

@@ -1,0 +1,1 @@
+"""The checks of sites, labels, covariates and coordinate systems, and places among the sites."""

@@ -1,1 +1,0 @@
-"""What the paper proposes and does not build. The paper's own model needs none of it."""

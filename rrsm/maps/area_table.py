@@ -1,0 +1,93 @@
+"""Each area's share of each class, from the cells that lie in it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import Array
+from ..data import limits
+from ..data.grids import Grid, Region
+from ..data.origin import counted
+from ..data.systems import in_degrees, unit_of
+from ..errors import InputError, notify
+from ..hmc.predictor import STATISTICS
+from ..posterior.prediction import Groups, checked_level
+from .cell_covariates import CellCovariates
+from .layout import cell_size_in
+
+
+def area_table(
+    areas: Mapping[str, Region],
+    grid: Grid,
+    covariates: CellCovariates,
+    groups: Groups | None,
+    level: float,
+    draws: int | None,
+) -> pd.DataFrame:
+    """See `rrsm.maps.tabulate_areas`. The cells are those of `grid`, continued past its edges."""
+    fit, level = covariates.fit, checked_level(level)
+    if in_degrees(grid.crs):  # a share needs cells of equal area
+        plane = fit.frame.plane_crs
+        grid = Grid.covering((0, 0, 0, 0), cell_size_in(grid, plane, fit), plane)
+    sites, sizes = _cells_of(areas, grid, covariates)
+    matrix, names = fit.group_matrix(groups)
+    index = np.repeat(np.arange(np.count_nonzero(sizes)), sizes[sizes > 0])
+    values = np.full((len(areas), 2, len(STATISTICS), len(names)), np.nan)
+    values[sizes > 0] = fit.predictor(draws).areas(sites, index, matrix, level)
+    rows = pd.MultiIndex.from_product([list(areas), names], names=["area", "class"])
+    table = rows.to_frame(index=False)
+    table["cells"], table["cell_size"] = np.repeat(sizes, len(names)), grid.cell
+    for position, quantity in enumerate(("share", "occurrence")):
+        for statistic, suffix in (("mean", ""), ("lower", "_lower"), ("upper", "_upper")):
+            table[quantity + suffix] = values[:, position, STATISTICS.index(statistic)].ravel()
+    return table
+
+
+def _cells_of(
+    areas: Mapping[str, Region], grid: Grid, covariates: CellCovariates
+) -> tuple[Array, Any]:
+    """The cells that can be predicted, area by area, and how many each area has."""
+    parts, sizes, small, lacking = [], np.zeros(len(areas), dtype=int), [], {}
+    for position, (name, region) in enumerate(areas.items()):
+        own = [covariates.sites(centres, grid.crs) for centres in _centres_in(region, grid)]
+        if not own:
+            small.append(name)
+            spot = region.shape.point_on_surface()
+            own = [covariates.sites(np.array([[spot.x, spot.y]]), region.crs)]
+        cells = sum(map(len, own))
+        while own:  # each piece is let go as it is copied
+            sites = own.pop(0)
+            parts.append(sites[~np.isnan(sites).any(axis=1)])
+            sizes[position] += len(parts[-1])
+        limits.check_grid(sizes.sum(), 1)
+        if sizes[position] < cells:
+            lacking[name] = 1 - sizes[position] / cells
+    if not sizes.any():
+        raise InputError("No cell of any area has all its covariates. Do they cover the areas?")
+    if small:
+        notify(
+            f"{counted(len(small), 'area', 'holds', 'hold')} no cell's centre, starting with "
+            f"{small[0]!r}. Each such area counts as a single cell."
+        )
+    if lacking:
+        worst = max(lacking, key=lacking.__getitem__)
+        notify(
+            f"{counted(len(lacking), 'area', 'has', 'have')} cells that lack a covariate, up to "
+            f"{100 * lacking[worst]:.3g}% of those in {worst!r}. The table describes the others."
+        )
+    return np.concatenate(parts), sizes
+
+
+def _centres_in(region: Region, grid: Grid) -> Iterator[Array]:
+    box, found = grid.window_over(region, clip=False), 0
+    limits.check_written_grid(math.prod(box.shape), unit_of(grid.crs))
+    for window in grid.windows(within=box):
+        centres = grid.centres(window)
+        if (inside := region.holds(centres, grid.crs)).any():
+            limits.check_grid(found := found + inside.sum(), 1)
+            yield centres[inside]

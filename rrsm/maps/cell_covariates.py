@@ -1,0 +1,94 @@
+"""The covariates of a map's cells, from rasters or from a table of places."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from .._types import Array
+from ..data.origin import counted
+from ..data.systems import moved
+from ..errors import InputError, notify
+from ..io.rasters import Rasters
+from ..result import Fit
+
+WIDESPREAD = 0.05  # of the cells. A survey seldom reaches the extremes, so fewer get no notice
+
+
+class CellCovariates:
+    """Describes cells as a predictor takes them, and tallies what kept any from being predicted."""
+
+    def __init__(self, fit: Fit, table: pd.DataFrame | None, rasters: Rasters | None) -> None:
+        self.fit, self.rasters = fit, rasters
+        self.gaps, self.far, self.complete = Counter[str](), Counter[str](), 0
+        terms = fit.model.covariates if table is None else fit.covariate_terms()
+        names = list(terms.levels) if terms else []
+        self.sampled = [name for name in names if rasters and rasters.find(name)]
+        self.tabled = [name for name in names if name not in self.sampled]
+        if self.tabled and table is None:
+            if rasters:
+                raise rasters.lacking(self.tabled[0])
+            raise InputError(
+                f"A map of this fit needs covariates: {', '.join(names)}. Give their rasters with "
+                "rasters=[...], or a table of places that has them with covariates=TABLE."
+            )
+        if self.tabled and table is not None:
+            self._index(table)
+        if rasters:
+            used = {band.file for name in self.sampled if (band := rasters.find(name))}
+            for file in dict.fromkeys(band.file for band in rasters.bands):
+                if file not in used and file != rasters.bands[0].file:
+                    notify(f"{file} is not used, as the fit has no covariate from it.")
+
+    def _index(self, table: pd.DataFrame) -> None:
+        terms = self.fit.covariate_terms()
+        located = table.drop(columns=list(terms.levels), errors="ignore")
+        places = self.fit.frame.to_plane(located, near=self.fit.model.coords)
+        if len(distinct := np.unique(places, axis=0)) < 2:
+            raise InputError("The table of covariates must describe at least two places.")
+        self.reach = np.quantile(KDTree(distinct).query(distinct, [2])[0], 0.9)
+        self.tree, values = KDTree(places), terms.only(self.tabled).encode(table, len(table))
+        self.rows = np.vstack([values, np.full(values.shape[1], np.nan)])
+
+    def sites(self, centres: Array, crs: str | None) -> Array:
+        """A row a cell, which holds NaN if the cell cannot be predicted."""
+        plane = moved(centres, crs, self.fit.frame.plane_crs)
+        if (terms := self.fit.model.covariates) is None:
+            return self.fit.in_plane(plane, None)
+        values = np.empty((len(plane), len(terms.terms)))
+
+        def columns(names: list[str]) -> Any:
+            return np.s_[:, [terms.terms.index(term) for term in terms.only(names).terms]]
+
+        if self.tabled:
+            nearest = self.tree.query(np.nan_to_num(plane), distance_upper_bound=self.reach)[1]
+            values[columns(self.tabled)] = self.rows[nearest]
+        if self.sampled and self.rasters:
+            table = self.rasters.values_at(centres, crs, self.sampled)
+            coded, has_data = terms.only(self.sampled).code(table), table.notna().all(axis=1)
+            values[columns(self.sampled)] = coded.values
+            # A raster's own no-data is ordinary, and shows on the map.
+            for tally, masks in ((self.gaps, coded.gaps), (self.far, coded.far)):
+                tally += {key: int((rows & has_data).sum()) for key, rows in masks.items()}
+        self.complete += int(np.isfinite(values).all(axis=1).sum())
+        return self.fit.in_plane(plane, values)
+
+    def report(self) -> None:
+        """To be called once all of a map's cells have been described."""
+        if self.fit.model.covariates is None:
+            return
+        for reason, cells in self.gaps.items():
+            notify(f"{counted(cells, 'cell', 'has', 'have')} no prediction, because {reason}.")
+        if not self.complete:
+            raise InputError(
+                "No cell is near a row of covariates. Are they in the fit's coordinates?"
+                if self.tabled and not self.sampled
+                else "No cell of the map has a usable value in every raster. Do they cover it?"
+            )
+        for name, cells in self.far.items():
+            if cells > WIDESPREAD * self.complete:
+                self.fit.model.covariates.notify_of_extrapolation(name, counted(cells, "cell"))

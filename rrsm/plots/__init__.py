@@ -1,0 +1,53 @@
+"""Plots. `panels` draws on one pair of axes at a time, and `pictures` makes whole figures."""
+
+from .._moved import names_in
+from .panels import (
+    COLOURS,
+    MARKERS,
+    boundary,
+    by_frequency,
+    calibration,
+    class_keys,
+    class_style,
+    confusion,
+    dots,
+    loadings,
+    most_likely,
+    named_legend,
+    plain,
+    points,
+    probability,
+    scale_bar,
+    search,
+    site_colours,
+    sites,
+    surface,
+    uncertainty,
+    union_of,
+)
+
+__all__ = [
+    "COLOURS",
+    "MARKERS",
+    "boundary",
+    "by_frequency",
+    "calibration",
+    "class_keys",
+    "class_style",
+    "confusion",
+    "dots",
+    "loadings",
+    "most_likely",
+    "named_legend",
+    "plain",
+    "points",
+    "probability",
+    "scale_bar",
+    "search",
+    "site_colours",
+    "sites",
+    "surface",
+    "uncertainty",
+    "union_of",
+]
+__getattr__ = names_in("rrsm.plots.panels", __name__)

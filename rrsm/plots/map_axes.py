@@ -1,0 +1,93 @@
+"""Drawing a map's cells on axes that are readable and in the user's own coordinates."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..data.grids import Grid, near_longitude
+from ..data.systems import in_degrees, moved
+from ..errors import optional_packages
+
+with optional_packages():
+    from matplotlib.axes import Axes
+    from matplotlib.ticker import MaxNLocator
+    from matplotlib.transforms import Affine2D
+
+THIN = 8  # a map that is so many times as long as it is wide is stretched
+STRIP = 5  # to be this many times as long
+
+
+def view_of(values: xr.DataArray) -> tuple[float, float, float, float]:
+    """West, south, east and north of a map, or of the drawn part of one that is turned."""
+    return tuple(values.attrs.get("view") or Grid.of(values).footprint().shape.bounds)
+
+
+def true_shape(values: xr.DataArray) -> float:
+    """A map's height over its width, on the ground."""
+    west, south, east, north = view_of(values)
+    narrowing = (
+        math.cos(math.radians((south + north) / 2)) if in_degrees(values.attrs.get("crs")) else 1
+    )
+    return (north - south) / (east - west) / max(narrowing, 0.1)
+
+
+def drawn_shape(values: xr.DataArray) -> float:
+    shape = true_shape(values)
+    return STRIP if shape > THIN else 1 / STRIP if shape < 1 / THIN else shape
+
+
+def show_cells(ax: Axes, grid: xr.DataArray, values: Any, **style: Any) -> Any:
+    """Draw `values` by row and column on the cells of `grid`, north up."""
+    layout, (west, south, east, north) = Grid.of(grid), view_of(grid)
+    a, b, c, d, e, f = layout.transform
+    if b == d == 0:
+        style["extent"] = c, c + a * layout.width, f + e * layout.height, f
+    else:
+        style["extent"] = 0, layout.width, layout.height, 0
+        style["transform"] = Affine2D.from_values(a, d, b, e, c, f) + ax.transData
+    image = ax.imshow(values, interpolation="nearest", **style)
+    ax.set(xlim=(west, east), ylim=(south, north))
+    shape, stretch = drawn_shape(grid), drawn_shape(grid) / true_shape(grid)
+    aspect = shape * (east - west) / (north - south)
+    ax.set_aspect(1 if math.isclose(aspect, 1) else aspect)
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ticks = (2 if shape > 2 else 4), (2 if shape < 0.3 else 5)
+    for axis, count in zip((ax.xaxis, ax.yaxis), ticks, strict=True):
+        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10], min_n_ticks=count // 2))
+    unit = grid.attrs.get("unit")
+    names = [f"{name} ({unit})" if unit else name for name in grid.attrs.get("axes", "xy")]
+    if in_degrees(layout.crs) or _mark_degrees(ax, layout.crs, grid.attrs.get("degrees"), ticks):
+        names = ["Longitude (degrees)", "Latitude (degrees)"]
+    if stretch != 1:
+        names[int(stretch > 1)] += (
+            f",\nstretched {max(stretch, 1 / stretch):,.{int(0.1 < stretch < 10)}f} times"
+        )
+    ax.set(xlabel=names[0], ylabel=names[1])
+    return image
+
+
+def _mark_degrees(
+    ax: Axes, plane: str | None, degrees: str | None, counts: tuple[int, int]
+) -> bool:
+    """Label a projected map's edges with the meridians and parallels that cross them."""
+    if not degrees:
+        return False
+    (west, east), (south, north), marks = ax.get_xlim(), ax.get_ylim(), []
+    for index, end in enumerate([(east, south), (west, north)]):
+        edge = np.linspace((west, south), end, 200)
+        angles = moved(edge, plane, degrees)
+        along = near_longitude(angles, angles[100, 0])[:, index]
+        if not (np.diff(along) > 0).all():  # around a pole, no edge runs one way
+            return False
+        locator = MaxNLocator(counts[index], steps=[1, 2, 5, 10], min_n_ticks=counts[index] // 2)
+        values = np.asarray(locator.tick_values(along[0], along[-1]))
+        values = values[(along[0] <= values) & (values <= along[-1])]
+        labels = [f"{round((v + 180) % 360 - 180, 7):.10g}".replace("-", "\u2212") for v in values]
+        marks.append((np.interp(values, along, edge[:, index]), labels))
+    ax.set_xticks(*marks[0])
+    ax.set_yticks(*marks[1])
+    return True

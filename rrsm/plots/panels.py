@@ -1,0 +1,293 @@
+"""Plots. Each draws on the Matplotlib axes that it is given, or on new ones, and returns them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..chains.diagnostics import MAX_R_HAT, MIN_ESS
+from ..data.observations import Label, as_coords
+from ..data.palette import COLOURS as COLOURS
+from ..data.palette import by_frequency as by_frequency
+from ..data.palette import colour_at, commonest_first, positions_in
+from ..errors import InputError, optional_packages
+from ..maps.layout import round_size, sites_in
+from ..posterior.likeliest import likeliest
+from ..result import Fit
+from .map_axes import THIN, show_cells
+
+with optional_packages():
+    import shapely
+    from matplotlib.axes import Axes
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+if TYPE_CHECKING:
+    from ..validation import Validation
+
+MARKERS = "os^DvPX*"
+
+
+def plain(label: Label) -> str:
+    """Keep Matplotlib from reading a label as mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def class_style(position: int) -> tuple[str, str]:
+    """A colour and a marker. No eye tells more than about eight colours apart, so shapes help."""
+    return colour_at(position), MARKERS[position // 8 % len(MARKERS)]
+
+
+def points(
+    coords: ArrayLike,
+    labels: ArrayLike,
+    *,
+    ax: Axes | None = None,
+    legend: bool = True,
+    size: float = 12,
+    fit: Fit | None = None,
+) -> Axes:
+    """The sites by class, with the rare classes on top.
+
+    Colours go by how frequent the classes are. For other sites than those fitted, give the `fit`,
+    so that each class has the colour that it has on the fit's maps.
+    """
+    ax, places, names = _axes(ax), as_coords(coords), pd.Series(np.asarray(labels, dtype=object))
+    present, handles = by_frequency(names), {}
+    order = commonest_first(fit.classes, fit.model.counts.sum(axis=0).tolist()) if fit else []
+    for position, name in enumerate(dict.fromkeys([*order, *present])):
+        if name in present:
+            colour, marker = class_style(position)
+            x, y = places[names == name].T
+            edge: Any = {"linewidths": 0.3 if position >= 8 else 0, "edgecolors": "k"}
+            handles[name] = ax.scatter(x, y, size, colour, marker=marker, **edge)
+    if legend:
+        _legend(ax, list(handles.values()), list(handles))
+    if not ax.images:
+        narrow, wide = np.sort(np.ptp(places, axis=0))
+        ax.set_aspect("equal", "datalim" if wide > THIN * narrow else "box")
+    return ax
+
+
+def sites(fit: Fit, grid: xr.DataArray, *, ax: Axes | None = None, coloured: bool = True) -> Axes:
+    """The fitted sites, to draw over a map of `grid`, each in the colour of its commonest class."""
+    places = sites_in(fit, grid.attrs.get("crs") or None)
+    return dots(_axes(ax), places, site_colours(fit) if coloured else None)
+
+
+def site_colours(fit: Fit) -> Any:
+    counts = fit.model.counts
+    order = commonest_first(fit.classes, counts.sum(axis=0).tolist())
+    colours = np.array([colour_at(order.index(name)) for name in fit.classes])
+    return np.where(counts.any(axis=1), colours[counts.argmax(axis=1)], "#FFFFFF")
+
+
+def dots(ax: Axes, places: Any, colours: Any) -> Axes:
+    """Sites over a map, smaller when they are many. Those beyond the map are left out."""
+    limits: Any = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+    low, high = np.transpose([limits["xlim"], limits["ylim"]])
+    on = ((low <= places) & (places <= high)).all(axis=1) | (not ax.images)
+    (x, y), size = places[on].T, np.clip(6000 / len(places), 1.5, 20)
+    style: Any = {"zorder": 3, "clip_on": False}
+    if colours is None:
+        ax.scatter(x, y, size / 4, "w", edgecolors="k", linewidths=0.25, **style)
+    else:
+        ax.scatter(x, y, size, colours[on], edgecolors="w", linewidths=size**0.5 / 7, **style)
+    if ax.images:
+        ax.set(**limits)
+    return ax
+
+
+def surface(
+    values: xr.DataArray, title: str, label: str, *, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """Any quantity by y and x, with a colour bar."""
+    ax = _axes(ax)
+    image = show_cells(ax, values, values.values, **{"cmap": "viridis", "vmin": 0, **style})
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0.1, 0.035, 0.8)), label=label)
+    ax.set_title(plain(title))
+    return ax
+
+
+def union_of(grid: xr.DataArray, classes: Label | Sequence[Label]) -> xr.DataArray:
+    members = list(dict.fromkeys(classes)) if isinstance(classes, list | tuple) else [classes]
+    known = grid["class"].values.tolist()
+    if unknown := [name for name in members if name not in known]:
+        raise InputError(f"There is no class {unknown[0]!r}; choose from {known}.")
+    return grid.sel({"class": members}).sum("class", skipna=False, keep_attrs=True)
+
+
+def probability(
+    grid: xr.DataArray,
+    classes: Label | Sequence[Label],
+    *,
+    ax: Axes | None = None,
+    title: str = "",
+    vmax: float | None = None,
+) -> Axes:
+    """The probability of a class, or of a union of classes, from `rrsm.maps.predict_map`.
+
+    So that panels can be compared, the scale runs to `vmax`: by default 1, or for expected counts
+    the largest of any class.
+    """
+    total, label = union_of(grid, classes), str(grid.name or "probability").capitalize()
+    if vmax is None:
+        vmax = max(float(grid.max()), float(total.max())) if label == "Expected count" else 1
+    members = dict.fromkeys(classes) if isinstance(classes, list | tuple) else [classes]
+    return surface(total, title or " or ".join(map(str, members)), label, ax=ax, vmax=vmax)
+
+
+def most_likely(grid: xr.DataArray, *, ax: Axes | None = None, legend: bool = True) -> Axes:
+    """The most probable class of each cell."""
+    ax, positions = _axes(ax), positions_in(grid)
+    winner = np.ma.masked_less(likeliest(grid.values)[0], 0)
+    colours = ListedColormap([colour_at(position) for position in positions])
+    show_cells(ax, grid, winner, cmap=colours, vmin=-0.5, vmax=len(positions) - 0.5)
+    if legend:
+        _legend(ax, *class_keys(grid, np.unique(winner.compressed()).tolist()))
+    ax.set_title("Most likely class")
+    return ax
+
+
+def class_keys(grid: xr.DataArray, indices: Sequence[int]) -> tuple[list[Patch], list[Label]]:
+    """A legend's patches and names for some of a map's classes, the commonest first."""
+    positions = positions_in(grid)
+    order = sorted(indices, key=positions.__getitem__)
+    return [Patch(color=colour_at(positions[i])) for i in order], list(grid["class"].values[order])
+
+
+def uncertainty(grid: xr.DataArray, *, ax: Axes | None = None) -> Axes:
+    """The probability that a cell's most likely class is not its class."""
+    wrong = grid[0].copy(data=likeliest(grid.values)[1])
+    label = "Probability that the most\nlikely class is wrong"
+    return surface(wrong, "Uncertainty", label, ax=ax, cmap="magma", vmax=1)
+
+
+def calibration(validation: Validation, *, ax: Axes | None = None) -> Axes:
+    """How often classes occurred, against the probability that they were given when held out."""
+    from scipy.stats import beta
+
+    ax, table = _axes(ax), validation.calibration
+    hits, misses = table.observed * table.cases, (1 - table.observed) * table.cases
+    ax.plot([0, 1], [0, 1], "--", color="0.6", label="Perfect calibration")
+    limits = beta.ppf([[0.05], [0.95]], hits + 0.5, misses + 0.5)  # Jeffreys' interval
+    ax.vlines(table.predicted, *limits, color=COLOURS[0], linewidth=1)
+    label = "Held-out sites, with 90% intervals"
+    ax.plot(table.predicted, table.observed, "o", color=COLOURS[0], label=label, clip_on=False)
+    ax.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", title="Calibration")
+    ax.set(xlabel="Predicted probability of a class", ylabel="How often the class was observed")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), frameon=False)
+    return ax
+
+
+def confusion(validation: Validation, *, ax: Axes | None = None) -> Axes:
+    """The confusion matrix, commonest class first. Each row is shaded by its own shares."""
+    ax, table = _axes(ax), validation.confusion
+    order = commonest_first(list(table.index), list(table.sum(axis=1)))
+    counts = table.loc[order, order].to_numpy()
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    image = ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+    bar = ax.inset_axes((1.03, 0.1, 0.035, 0.8))
+    ax.figure.colorbar(image, cax=bar, label="Share of the observed class")
+    size = np.clip(150 / len(order), 4, 10)
+    for row, column in np.argwhere(counts):
+        style: Any = {"color": "w" if shares[row, column] > 0.55 else "k", "fontsize": size}
+        ax.text(column, row, str(counts[row, column]), ha="center", va="center", **style)
+    names = [plain(name) for name in order]
+    ax.set_xticks(range(len(order)), names, rotation=45, ha="right", rotation_mode="anchor")
+    ax.set_yticks(range(len(order)), names)
+    ax.tick_params(labelsize=size)
+    ax.set(xlabel="Most likely class", ylabel="Observed class", title="Confusion matrix")
+    return ax
+
+
+def search(table: pd.DataFrame, *, ax: Axes | None = None, criterion: str = "WAIC") -> Axes:
+    """A `Selection.table`: the criterion by rank, numbered in the order tried."""
+    ax, ordered = _axes(ax), table.sort_values("rank")
+    ranks, deviance = ordered["rank"], ordered["deviance"]
+    ax.errorbar(ranks, deviance, 2 * ordered["mcse"], color="0.6", ecolor="k", capsize=3, zorder=1)
+    converged = (ordered["r_hat"] <= MAX_R_HAT) & (ordered["ess"] >= MIN_ESS)
+    for rows, face, name in (
+        (converged, COLOURS[0], "Converged"),
+        (~converged, "w", "Not converged"),
+    ):
+        if rows.any():
+            ax.scatter(ranks[rows], deviance[rows], 28, face, edgecolors=COLOURS[0], label=name)
+    best = deviance.idxmin()
+    ax.scatter(ranks[best], deviance[best], 190, "none", edgecolors=COLOURS[3], label="Lowest")
+    for order, rank, value in zip(ordered["order"], ranks, deviance, strict=True):
+        ax.annotate(f"#{order}", (rank, value), xytext=(7, 7), textcoords="offset points")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.margins(0.1)
+    ax.set(xlabel="Rank", ylabel=f"{criterion} (deviance scale; lower is better)")
+    ax.legend(title="#: order tried\nBars: 2 Monte Carlo errors", frameon=False, alignment="left")
+    return ax
+
+
+def loadings(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """How each factor moves each class's logit against the control."""
+    ax, table = _axes(ax), fit.loadings()
+    limit = float(np.abs(table.to_numpy()).max())
+    image = ax.imshow(table, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
+    control = "" if fit.poisson else f" against {plain(fit.classes[-1])}"
+    ax.figure.colorbar(image, ax=ax, label=f"Loading{control}")
+    ax.set_xticks(range(fit.rank), [str(factor) for factor in table.columns])
+    ax.set_yticks(range(len(table)), [plain(name) for name in table.index])
+    ax.set_xlabel("Factor")
+    return ax
+
+
+def boundary(shape: shapely.Geometry, *, ax: Axes | None = None, **style: Any) -> Axes:
+    """The edge of a polygon."""
+    ax = _axes(ax)
+    for ring in shapely.get_rings(shapely.get_parts(shape)):
+        ax.plot(*shapely.get_coordinates(ring).T, **{"color": "k", "linewidth": 0.7, **style})
+    return ax
+
+
+def scale_bar(ax: Axes, unit: str, *, above: bool = False, stretch: float = 1) -> Axes:
+    """A bar of round length, about a fifth of the axes' width, in their corner or `above` them.
+
+    `stretch` is how many times too long the map's projection makes a length.
+    """
+    most = float(np.ptp(ax.get_xlim())) / 4
+    length = round_size(most / stretch)
+    text = f"{length / 1000:g} km" if unit == "m" and length >= 1000 else f"{length:g} {unit}"
+    style: dict[str, Any] = {"sep": 3, "size_vertical": most / 60}
+    if above:
+        style |= {"bbox_to_anchor": (1, 1), "bbox_transform": ax.transAxes, "borderpad": 0}
+        style |= {"label_top": True, "sep": 1, "fontproperties": {"size": 8}}
+    bar = AnchoredSizeBar(ax.transData, length * stretch, text, 4, 0.4, **style)
+    bar.patch.set(alpha=0 if above else 0.7, linewidth=0)
+    bar.set_clip_on(False)
+    ax.add_artist(bar)
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def _legend(ax: Axes, handles: Sequence[Any], names: Sequence[Label]) -> None:
+    place = {"loc": "center left", "bbox_to_anchor": (1.01, 0.5)}
+    named_legend(ax, handles, names, ncols=math.ceil(len(names) / 20), **place)
+
+
+def named_legend(owner: Any, handles: Sequence[Any], names: Sequence[Label], **style: Any) -> None:
+    """On axes or a figure."""
+    # The texts are set afterwards, because a legend drops a label that starts with an underscore.
+    legend = owner.legend(handles, [" "] * len(names), frameon=False, **style)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(plain(name))

@@ -1,1 +1,0 @@
-"""Hamiltonian Monte Carlo for the nearest-neighbour process. Start with `sampler.py`."""
