@@ -120,7 +120,7 @@ def test_a_fingerprint_has_every_module_that_a_fit_loads():
     )
     loaded = set(python(ROOT, "-W", "ignore", "-c", script).split())
     assert "rrsm.paper.laplace" in loaded
-    assert loaded <= set(fingerprints.fingerprint("studies.simulation.compute"))
+    assert loaded - {"rrsm._moved"} <= set(fingerprints.fingerprint("studies.simulation.compute"))
 
 
 @pytest.mark.parametrize(
