@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ DIAGNOSTICS = [
 ]
 NARROWED = ["judged_on", "r_hat_of_all", "ess_of_all"]
 """Beside those, of a fit that is judged on some `Quantities`."""
+SEED_SHIFT = ContextVar("SEED_SHIFT", default=0)
+"""Added to the seed of every fit's chains. The audit sets it, for new draws from the same data."""
 
 
 class Quantities(NamedTuple):
@@ -64,6 +67,8 @@ def run_and_diagnose(
     """
     options, started = {"cores": 1, "progress": False, **sampling}, clock()
     extensions = options.pop("extensions", 0)
+    if shift := SEED_SHIFT.get():
+        options["seed"] += shift
     result = fit(**options)
     seconds, state = clock() - started, convergence(result, used)
     for _ in range(extensions):

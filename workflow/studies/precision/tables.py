@@ -23,11 +23,15 @@ def figure_2(job: Job) -> None:
         against_paper.append(slope_rows(omega, means)[0])
         columns = {name: means[role].mean(axis=1).ravel().round(3) for name, role in roles.items()}
         points.append(pd.DataFrame({"omega": omega, **columns}))
-    lines = over_datasets(fits[fits["role"] == "nested"], ["slope", "intercept", "r2"])
-    lines = lines.rename(columns={"slope_se": "se"}).assign(reference="hmc").drop(columns="knots")
     write_table(pd.concat(points), job.output.csv)
-    write_table(pd.concat([lines, pd.DataFrame(against_paper)]), job.output.slopes)
+    write_table(pd.concat([mean_lines(fits), pd.DataFrame(against_paper)]), job.output.slopes)
     write_table(fits, job.output.fits)
+
+
+def mean_lines(fits: pd.DataFrame) -> pd.DataFrame:
+    """At each precision, the mean over the data sets of nested Laplace's line on exact draws."""
+    lines = over_datasets(fits[fits["role"] == "nested"], ["slope", "intercept", "r2"])
+    return lines.rename(columns={"slope_se": "se"}).assign(reference="hmc").drop(columns="knots")
 
 
 def acceptance(job: Job) -> None:
