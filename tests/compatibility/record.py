@@ -37,6 +37,11 @@ FITS = {
     **{form: {"covariate_form": form} for form in ("free", "shared", "separate")},
     **{name: {"sampler": name} for name in ("laplace-mh", "nested-laplace", "skew-mh")},
 }
+# With neither a rank nor knots, a call gives the default model, which is saved in format 2.
+FITS |= {
+    f"nearest-{name}": FITS[name] | {"rank": None, "knots": None}
+    for name in ("defaults", "poisson", "degrees", "free", "shared", "separate")
+}
 
 
 def own_names(module):

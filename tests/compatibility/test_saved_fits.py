@@ -10,8 +10,9 @@ from support import DATA
 
 import rrsm
 
-# Another processor or BLAS moves float64 results by about 1e-13.
-ROUNDING = 1e-8
+# Another processor or BLAS moves float64 results by about 1e-13. The nearest-neighbour process
+# predicts in float32, whose own rounding is 1e-7.
+ROUNDING, SINGLE_ROUNDING = 1e-8, 1e-4
 FITS = [
     pytest.param(file, name.removesuffix(".nc"), id=f"{file.parent.name}-{name}")
     for file in sorted(DATA.glob("releases/*/fits.zip"))
@@ -28,9 +29,10 @@ def test_a_saved_fit_opens_predicts_and_extends(file, name, tmp_path):
         then = json.loads(archive.read(f"{name}.json"))
     assert fit.classes == then["classes"]
     assert fit.posterior.phi.values.tolist() == then["phi"]
-    np.testing.assert_allclose(fit.predict(sites), then["mean"], rtol=ROUNDING)
+    rounding = SINGLE_ROUNDING if name.startswith("nearest") else ROUNDING
+    np.testing.assert_allclose(fit.predict(sites), then["mean"], rtol=rounding)
     for statistic, values in fit.predict_interval(sites).items():
-        np.testing.assert_allclose(values, then[statistic], rtol=ROUNDING)
+        np.testing.assert_allclose(values, then[statistic], rtol=rounding)
     assert fit.waic().elpd == pytest.approx(then["waic"], rel=ROUNDING)
 
     longer, draws = fit.extend(10, cores=1), fit.settings.draws
