@@ -15,6 +15,7 @@ import pandas as pd
 
 from rrsm._types import Array
 from rrsm.data.coordinates import transform
+from rrsm.data.folds import places, shuffled
 from rrsm.io import public
 from studies.covariates.data import at_plots
 from studies.forest.blue_ridge import public_plots
@@ -51,9 +52,9 @@ def split(table: pd.DataFrame, with_covariates: bool) -> Split:
     if "published" in table:
         held = table.pop("published").to_numpy(bool)
     else:
-        place = np.unique(coords, axis=0, return_inverse=True)[1].ravel()
+        place = places(coords)
         count = min(MOST_HELD_OUT, round(HELD_OUT_SHARE * (place.max() + 1)))
-        held = np.random.default_rng(1).permutation(place.max() + 1)[place] < count
+        held = shuffled(place, np.random.default_rng(1)) < count
     covariates = table.drop(columns=["x", "y", "label"])
     train, test = (
         Sites(coords[rows], codes[rows], covariates[rows] if with_covariates else None)

@@ -10,12 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ._types import Array
 from .chains.progress import progress_bar
+from .data.folds import balanced, places, squares
 from .data.inputs import Inputs, checked_inputs
 from .data.observations import Label, extent
 from .data.origin import Origin, current_origin, rows_from, these, where
@@ -25,7 +23,6 @@ from .errors import (
     InputError,
     Notice,
     notify,
-    optional_packages,
     positive,
     whole_number,
 )
@@ -179,15 +176,11 @@ def validate(
 
 def _groups(sites: Array, blocks: float | None) -> Any:
     """A number for each site's place, or for the block in which that place's first site lies."""
-    places, place = np.unique(sites, axis=0, return_inverse=True)
-    near = KDTree(places).query_pairs(SAME_PLACE * extent(sites), output_type="ndarray")
-    links = coo_array((np.ones(len(near)), tuple(near.T)), shape=(len(places),) * 2)
-    group = connected_components(links, directed=False)[1][place.ravel()]
+    group = places(sites, SAME_PLACE * extent(sites))
     if blocks is None:
         return group
     first = np.unique(group, return_index=True)[1]
-    block = np.floor((sites[first] - sites.min(axis=0)) / positive("blocks", blocks))
-    merged = np.unique(block, axis=0, return_inverse=True)[1].ravel()
+    merged = squares((sites[first] - sites.min(axis=0)) / positive("blocks", blocks))
     if merged.max() + 1 == len(first):
         notify(
             f"No block of side {blocks:g} holds more than one place, so these are random folds. "
@@ -197,22 +190,14 @@ def _groups(sites: Array, blocks: float | None) -> Any:
 
 
 def _folds(group: Any, folds: int, seed: int | None, blocks: float | None) -> Any:
-    with optional_packages():
-        from sklearn.model_selection import GroupKFold
-
     if (count := group.max() + 1) < folds:
         what, mend = ("block", "smaller blocks or fewer") if blocks else ("place", "fewer")
         raise InputError(
             f"The sites lie in {count} {what}{'s' * int(count > 1)}, too few for {folds} folds; "
             f"use {mend} folds."
         )
-    # GroupKFold balances the folds' sizes, and breaks ties by the groups' numbers.
     rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
-    fold = np.empty(len(group), dtype=int)
-    splits = GroupKFold(folds).split(group, groups=rng.permutation(count)[group])
-    for number, (_, held) in enumerate(splits, start=1):
-        fold[held] = number
-    return fold
+    return 1 + balanced(group, folds, rng)
 
 
 def _predict_fold(

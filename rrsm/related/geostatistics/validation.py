@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._types import Array
+from ...data.folds import dealt, places
 from ...errors import InputError, whole_number
 
 CRITERIA = ("log-score", "accuracy")
@@ -17,9 +18,7 @@ Mask = NDArray[np.bool_]
 def held_out_masks(coords: Array, folds: int | ArrayLike, seed: int | None) -> list[Mask]:
     """Repeats of a site share a random fold, or one would vouch for another."""
     if isinstance(folds, numbers.Number):
-        place = np.unique(coords, axis=0, return_inverse=True)[1].ravel()
-        order = np.random.default_rng(seed).permutation(place.max() + 1)
-        fold = order[place] % whole_number("folds", folds, 2)
+        fold = dealt(places(coords), whole_number("folds", folds, 2), np.random.default_rng(seed))
     else:
         fold = np.asarray(folds)
         if fold.shape != (len(coords),) or len(np.unique(fold)) < 2:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rrsm import InputError
 from rrsm._types import Array
+from rrsm.data.folds import dealt, squares
 from rrsm.data.observations import extent
 from rrsm.paper.basis import distances
 from rrsm.related import geostatistics
@@ -30,12 +31,11 @@ class Folds:
         """What is held out together, numbered from 0."""
         if self.block is None:
             return np.arange(len(coords))
-        cells = ((coords - coords.min(axis=0)) / self.block * (1 - 1e-9)).astype(int)
-        return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
+        # Shrunk a little, so that the sites on the far edges open no further row of blocks.
+        return squares((coords - coords.min(axis=0)) / self.block * (1 - 1e-9))
 
     def draw(self, coords: Array) -> Codes:
-        units = self.units(coords)
-        return self.rng.permutation(units.max() + 1)[units] % self.count
+        return dealt(self.units(coords), self.count, self.rng)
 
 
 def frequencies(counts: Array) -> Array:

@@ -1,0 +1,56 @@
+"""Holding sites out.
+
+Sites are first gathered into units, numbered from 0, whose sites always stay together, or one
+would vouch for another. Then the units are shared among the folds.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from .._types import Array
+from ..errors import optional_packages
+
+Numbers = NDArray[np.intp]
+"""One for each site."""
+
+
+def places(coords: Array, within: float = 0.0) -> Numbers:
+    """Units of the sites that coincide, or that a chain of steps `within` a distance joins."""
+    distinct, place = np.unique(coords, axis=0, return_inverse=True)
+    if not within:
+        return place.ravel()
+    near = KDTree(distinct).query_pairs(within, output_type="ndarray")
+    links = coo_array((np.ones(len(near)), tuple(near.T)), shape=(len(distinct),) * 2)
+    return connected_components(links, directed=False)[1][place.ravel()]
+
+
+def squares(scaled: Array) -> Numbers:
+    """Units of the sites in one square of a grid, from coordinates in which its side is 1."""
+    return places(np.floor(scaled))
+
+
+def shuffled(units: Numbers, rng: np.random.Generator) -> Numbers:
+    """The same units, numbered in a random order."""
+    return rng.permutation(units.max() + 1)[units]
+
+
+def dealt(units: Numbers, count: int, rng: np.random.Generator) -> Numbers:
+    """Each site's fold, from 0. The folds have about as many units each."""
+    return shuffled(units, rng) % count
+
+
+def balanced(units: Numbers, count: int, rng: np.random.Generator) -> Numbers:
+    """Each site's fold, from 0. The folds have about as many sites each."""
+    with optional_packages():
+        from sklearn.model_selection import GroupKFold
+
+    fold = np.empty(len(units), dtype=np.intp)
+    # GroupKFold breaks ties by the units' numbers.
+    for number, (_, held) in enumerate(GroupKFold(count).split(units, groups=shuffled(units, rng))):
+        fold[held] = number
+    return fold
