@@ -10,7 +10,7 @@ import subprocess
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from ..data.limits import checked_cores
 from ..errors import InputError
@@ -34,9 +34,7 @@ def reproduce(arguments: Namespace) -> int:
     for name in ("RRSM_DATA_DIR", "RRSM_CACHE_DIR"):
         if environment.get(name):
             environment[name] = str(Path(environment[name]).resolve())
-    forest = changes.get("forest")
-    if isinstance(forest, dict) and forest.get("fia_dir") and isinstance(forest["fia_dir"], str):
-        forest["fia_dir"] = str(Path(forest["fia_dir"]).expanduser().resolve())
+    _resolve_folders(changes)
 
     results = arguments.out.resolve() / "results" / arguments.profile
     results.mkdir(parents=True, exist_ok=True)
@@ -56,6 +54,16 @@ def reproduce(arguments: Namespace) -> int:
             if not (status := _wait_for(command, environment, lock)):
                 print(f"The report is at {results / 'report.html'}")
         return status
+
+
+def _resolve_folders(settings: dict[Any, Any], name: str = "") -> None:
+    """A study says that a setting is a folder by ending its name with `_dir`."""
+    for key, value in settings.items():
+        setting = name if key == "value" else str(key)  # as it is given beside a provenance
+        if isinstance(value, dict):
+            _resolve_folders(value, setting)
+        elif setting.endswith("_dir") and value and isinstance(value, str):
+            settings[key] = str(Path(value).expanduser().resolve())
 
 
 def _wait_for(command: list[str], environment: dict[str, str], lock: IO[str]) -> int:
