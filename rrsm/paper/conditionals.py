@@ -29,6 +29,8 @@ class Point:
 
 
 class Conditional(Protocol):
+    """What a Laplace proposal needs of one block, with all the others held fixed."""
+
     def at(self, value: Array) -> Point: ...
 
     def curvature(self, point: Point) -> Array:
@@ -68,10 +70,11 @@ class WeightsConditional:
         p, g = point.probabilities, self.loading
         diagonal = self.model.trials * np.maximum(p @ g**2 - (p @ g) ** 2, 0.0)
         scaled = np.sqrt(diagonal)[:, None] * self.basis.functions
+        # `dsyrk` forms one triangle of scaled' scaled + omega Q, in half the time of the whole.
         return dsyrk(1.0, scaled.T, beta=self.omega, c=self.basis.precision.T, lower=True).T
 
     def third_derivatives(self, point: Point) -> Array:
-        """Of each site's log likelihood, in its own factor."""
+        """Of each site's log likelihood, in its own factor. Only `skew` needs them."""
         p, g = point.probabilities, self.loading
         mean = p @ g
         return -self.model.trials * (p @ g**3 - 3 * mean * (p @ g**2) + 2 * mean**3)

@@ -1,4 +1,4 @@
-"""The paper's Gibbs sampler."""
+"""The paper's Gibbs sampler. Start at `LaplaceSampler.step`, which is one cycle."""
 
 from __future__ import annotations
 
@@ -48,6 +48,7 @@ class LaplaceSampler:
         return basis
 
     def start(self, rng: np.random.Generator) -> LaplaceState:
+        """A random state near the pooled class frequencies, so that the chains start apart."""
         model = self.model
         shape, rate = model.priors.range_prior
         phi = shape / rate * math.exp(rng.normal(0, 0.3))
@@ -66,6 +67,7 @@ class LaplaceSampler:
     def warm_up(
         self, rng: np.random.Generator, state: LaplaceState, iteration: int, warmup: int
     ) -> LaplaceState:
+        """A cycle, which then tunes the range's random walk. Nothing else needs tuning."""
         state, draw = self.step(rng, state)
         change = (draw.stats["accept_phi"] - RANGE_ACCEPTANCE) / math.sqrt(iteration + 1)
         return replace(state, range_step=state.range_step * math.exp(change))
@@ -90,6 +92,7 @@ class LaplaceSampler:
     def update_weights(
         self, rng: np.random.Generator, state: LaplaceState
     ) -> tuple[LaplaceState, Array]:
+        """Each w_j in turn, with the other factors' part of the logits held fixed."""
         basis = self.basis(state.phi)
         factors = basis.functions @ state.w
         logits = state.mu + factors @ state.gamma.T
@@ -104,6 +107,7 @@ class LaplaceSampler:
     def update_loadings(
         self, rng: np.random.Generator, state: LaplaceState
     ) -> tuple[LaplaceState, float]:
+        """The entries of Gamma below its diagonal, as a regression on the factors F = B W."""
         if not self.free.any():
             return state, 1.0
         factors = self.basis(state.phi).functions @ state.w
@@ -118,6 +122,7 @@ class LaplaceSampler:
     def update_means(
         self, rng: np.random.Generator, state: LaplaceState
     ) -> tuple[LaplaceState, float]:
+        """mu, as a regression on a column of ones."""
         spatial = self.basis(state.phi).functions @ state.w @ state.gamma.T
         ones, free = np.ones((len(spatial), 1)), np.ones((len(state.mu), 1), dtype=bool)
         conditional = CoefficientsConditional(
@@ -129,6 +134,7 @@ class LaplaceSampler:
     def update_precisions(
         self, rng: np.random.Generator, state: LaplaceState
     ) -> tuple[LaplaceState, float]:
+        """omega_j ~ Gamma(shape + k/2, rate + w_j' Q w_j / 2), which needs no test."""
         shape, rate = self.model.priors.omega
         energy = self._energy(state, self.basis(state.phi))
         return replace(state, omega=rng.gamma(shape + len(state.w) / 2, 1 / (rate + energy))), 1.0
@@ -136,12 +142,14 @@ class LaplaceSampler:
     def update_range(
         self, rng: np.random.Generator, state: LaplaceState
     ) -> tuple[LaplaceState, float]:
+        """A Metropolis step on log phi. Minus an exponential draw is the log of a uniform one."""
         proposed = replace(state, phi=state.phi * math.exp(rng.normal(0, state.range_step)))
         log_ratio = -self._log_density_of_range(state) + self._log_density_of_range(proposed)
         accepted = -rng.exponential() < log_ratio
         return (proposed if accepted else state), float(accepted)
 
     def _log_density_of_range(self, state: LaplaceState) -> float:
+        """The likelihood, the weights' normal density and the prior, up to a constant."""
         basis = self.basis(state.phi)
         return (
             self.model.log_likelihood(self._logits(state, basis)).sum()

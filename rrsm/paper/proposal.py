@@ -1,4 +1,8 @@
-"""The Laplace proposal: a Gaussian at the mode of a conditional posterior."""
+"""The Laplace proposal: a Gaussian at the mode of a conditional posterior.
+
+`laplace_update` is the move. With the negative Hessian H = L L' at the mode, it proposes
+mode + L'^-1 z for a standard normal z. BLAS's `dtrsv` solves with L or L', and `dtrmv` multiplies.
+"""
 
 from __future__ import annotations
 
@@ -56,6 +60,7 @@ def laplace_update(
     proposed = conditional.at(mode + dtrsv(factor, noise, lower=True, trans=1))
     if not exact:
         return proposed, True
+    # The z that would have proposed the current value gives the density of the reverse move.
     current_noise = dtrmv(factor, value - mode, lower=True, trans=1)
     log_ratio = proposed.log_density - current.log_density
     log_ratio += 0.5 * (noise @ noise - current_noise @ current_noise)
