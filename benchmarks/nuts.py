@@ -25,7 +25,7 @@ from numpyro.infer.util import initialize_model
 from nutpie.compiled_pyfunc import from_pyfunc
 
 from rrsm._types import Array
-from rrsm.chains.diagnostics import monitored_rows, sign_free
+from rrsm.hmc.monitor import monitored_rows, sign_free
 from rrsm.model import Model
 from rrsm.paper.model import free_loadings
 

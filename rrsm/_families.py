@@ -1,43 +1,110 @@
-"""The samplers, and the runner that they share."""
+"""The families of models: those on knots, and the nearest-neighbour process.
+
+All that differs between them is asked of a `Family`, so `fit`, `Fit` and the store treat them
+alike. The answers are in `rrsm/hmc/family.py` and `rrsm/nearest/family.py`.
+"""
 
 from __future__ import annotations
 
-import importlib
-from dataclasses import replace
-from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
 
-import numpy as np
-
-from .chains.plan import Plan, Sampler
 from .choices import NEAREST
-from .model import Model
-from .paper.laplace import LaplaceSampler
-from .paper.model import Draw
-from .paper.priors import Priors
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ._options import Options
+    from ._types import Array
+    from .chains.diagnostics import Convergence
+    from .chains.plan import Plan, Sampler
+    from .chains.runner import Chain
+    from .data.inputs import Inputs
+    from .data.limits import Size
+    from .data.observations import Label
+    from .hmc.predictor import Predictor
+    from .model import Model
+    from .result import Fit
+
+
+class Family(Protocol):
+    """Its methods are in the order in which a fit meets them."""
+
+    usual_run: tuple[int, int]
+    """The draws and the steps of warm-up, unless they are named. 0 draws need a `stopping_rule`."""
+    format_version: int
+    """Of its saved fits."""
+
+    def check(self, options: Options) -> None:
+        """Refuse options that it cannot serve."""
+
+    def excess(self, options: Options, data: Inputs) -> str:
+        """Why these data are too much for it, though not for a model on knots; or nothing."""
+
+    def with_defaults(self, options: Options, data: Inputs) -> Options: ...
+
+    def knots(self, options: Options, data: Inputs, rank: int, seed: int, size: Size) -> Array:
+        """Placing them may be slow, so a job beyond the limits is refused first."""
+
+    def check_size(self, model: Model, size: Size) -> None:
+        """Refuse a run beyond the limits."""
+
+    def compile(self, sampler: str) -> None:
+        """Before any worker starts, so that what there is to say of it is said here, and once."""
+
+    def sampler(self, name: str, model: Model) -> Sampler: ...
+
+    def monitor(self, model: Model, classes: list[Label]) -> Monitor: ...
+
+    def stopping_rule(
+        self, model: Model, classes: list[Label], plan: Plan, chains: list[Chain]
+    ) -> StoppingRule | None:
+        """None if the run is to end where `plan` does."""
+
+    def predictor(self, model: Model, draws: dict[str, Any], *, noise: bool) -> Predictor:
+        """`draws` has each parameter by draw. `noise` is what the knots leave open at a site."""
+
+    def describe(self, model: Model) -> str:
+        """Its basis, in a few words."""
+
+
+class Monitor(Protocol):
+    """What is kept of a model's chains, and how they are judged."""
+
+    def record(self, draw: Any) -> dict[str, Any]:
+        """As `Plan.record`."""
+
+    def monitored(self, fit: Fit) -> xr.DataArray:
+        """By chain, draw and quantity."""
+
+    def judge(self, fit: Fit, divergences: int, verdict: Convergence | None) -> Convergence:
+        """`verdict` is a stopping rule's, which need not be worked out again."""
+
+
+class StoppingRule(Protocol):
+    """Lengthens a run until its chains have converged."""
+
+    plan: Plan
+    """The latest."""
+    verdict: Convergence | None
+    """Once they have."""
+
+    def __call__(self) -> tuple[Plan | None, str]:
+        """As `longer` in `run_chains`."""
+
+    def problems(self) -> list[str]:
+        """A sentence, if it gave up."""
+
+
+def family_of(basis: str | None) -> Family:
+    """Imported on demand, so that a fit on knots runs nothing of `rrsm.nearest`."""
+    if basis == NEAREST:
+        from .nearest.family import NearestNeighbours
+
+        return NearestNeighbours()
+    from .hmc.family import OnKnots
+
+    return OnKnots()
 
 
 def make_sampler(name: str, model: Model) -> Sampler:
-    if model.nearest:
-        from .nearest.sampler import NearestSampler
-
-        return NearestSampler(model)
-    if name == "hmc":
-        from .hmc.sampler import HmcSampler  # importing Numba takes most of a second
-
-        return HmcSampler(model)
-    return LaplaceSampler(model, exact=name != "nested-laplace", skew=name == "skew-mh")
-
-
-def compile_for(name: str, model: Model) -> None:
-    """Before any worker starts, so that what there is to say of it is said here, and once."""
-    if model.nearest:
-        corners, counts = np.eye(2), np.eye(2)
-        tiny = Model(corners, counts, corners, 1, Priors(phi=(2, 20)), basis_kind=NEAREST)
-        make_sampler(name, tiny).start(np.random.default_rng(0))
-    elif name == "hmc":  # importing it finds, or makes, a folder for the compiled code
-        importlib.import_module(".hmc.sampler", __package__)
-
-
-def chain_plan(name: str, model: Model, warmup: int, draws: int) -> Plan:
-    build = partial(make_sampler, name, replace(model))  # a copy, whose caches die with the run
-    return Plan(build, warmup, draws, partial(Draw.row, log_constant=model.log_constant))
+    return family_of(model.basis_kind).sampler(name, model)

@@ -1,4 +1,4 @@
-"""Where each released module now lives. Its old name imports the very same module."""
+"""Where each released module and name now lives. An old name gives the very same object."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import importlib
 import importlib.util
 import sys
 from collections.abc import Callable
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
@@ -18,7 +18,7 @@ HOMES = {
     "rrsm.coordinates": "rrsm.data.coordinates",
     "rrsm.criteria": "rrsm.chains.criteria",
     "rrsm.diagnostics": "rrsm.chains.diagnostics",
-    "rrsm.draws": "rrsm._retired.draws",
+    "rrsm.draws": "rrsm.chains.draws",
     "rrsm.extensions": "rrsm._retired.extensions",
     "rrsm.extensions.covariate_tables": "rrsm.data.covariate_tables",
     "rrsm.extensions.covariates": "rrsm.data.covariates",
@@ -50,10 +50,10 @@ HOMES = {
     "rrsm.priors": "rrsm.paper.priors",
     "rrsm.progress": "rrsm.chains.progress",
     "rrsm.samplers": "rrsm._retired.samplers",
-    "rrsm.samplers.base": "rrsm._retired.sampler_base",
+    "rrsm.samplers.base": "rrsm.chains.plan",
     "rrsm.samplers.conditionals": "rrsm.paper.conditionals",
     "rrsm.samplers.hmc": "rrsm.hmc",
-    "rrsm.samplers.hmc.compiler": "rrsm._retired.compiler",
+    "rrsm.samplers.hmc.compiler": "rrsm._jit.compiler",
     "rrsm.samplers.hmc.dynamics": "rrsm.hmc.dynamics",
     "rrsm.samplers.hmc.effects": "rrsm.hmc.effects",
     "rrsm.samplers.hmc.exact": "rrsm.hmc.exact",
@@ -88,6 +88,47 @@ HOMES = {
 }
 
 
+# For a module, under its present name: the released names that have left it, by their homes.
+DEPARTED = {
+    "rrsm._jit.compiler": {"rrsm._jit.lanes": "WIDTH load splat store total"},
+    "rrsm.chains.diagnostics": {
+        "rrsm.hmc.monitor": "MONITORED_SITES monitored_rows sign_free",
+        "rrsm.nearest.monitor": (
+            "OF_MAP OF_RANGE OF_VARIANCES SUSPECTS judge_apart judge_unless_failing"
+        ),
+    },
+    "rrsm.chains.draws": {
+        "rrsm.model": "Model",
+        "rrsm.posterior.datasets": "DIMENSIONS as_datasets",
+    },
+    "rrsm.chains.plan": {"rrsm._types": "Array", "rrsm.paper.model": "Draw Parameters"},
+    "rrsm.fitting": {
+        "rrsm._types": "Array",
+        "rrsm.choices": "MESHES",
+        "rrsm.data.knots": "default_count place_knots",
+        "rrsm.data.observations": "patchiness",
+        "rrsm.hmc.family": "PATCHY RUN_ON_KNOTS",
+        "rrsm.hmc.mesh": "DEFAULT_NODES mesh_knots",
+        "rrsm.nearest.family": "NEAREST_RUN",
+        "rrsm.nearest.process": "site_knots",
+    },
+    "rrsm.model": {"rrsm.paper.basis": "Basis distances project"},
+    "rrsm.nearest.stopping": {
+        "rrsm.chains": "diagnostics",
+        "rrsm.nearest.monitor": "WATCHED_SITES Label nearest_knots probabilities",
+    },
+    "rrsm.paper.conditionals": {"rrsm.model": "Model"},
+    "rrsm.paper.laplace": {"rrsm.model": "Model"},
+    "rrsm.posterior.prediction": {"rrsm.data": "limits", "rrsm.hmc.residual": "PredictiveNoise"},
+    "rrsm.result": {
+        "rrsm._retired.samplers": "chain_plan compile_for",
+        "rrsm.chains.draws": "stacked",
+        "rrsm.nearest": "stopping",
+    },
+    "rrsm.validation": {"rrsm.errors": "optional_packages"},
+}
+
+
 def old_members(package: str) -> Callable[[str], ModuleType]:
     """A package's `__getattr__`, for programs that reach a module that has left it by a dot."""
 
@@ -113,11 +154,34 @@ def names_in(home: str, owner: str) -> Callable[[str], Any]:
     return member
 
 
+class _WithDeparted(SourceFileLoader):
+    """Serves the names that have left a module, so that its own source need not mention them."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        departed = DEPARTED[self.name].items()
+        homes = {name: home for home, names in departed for name in names.split()}
+
+        def member(name: str) -> Any:
+            if name == "__all__":  # for `from module import *`
+                return [each for each in (*vars(module), *homes) if not each.startswith("_")]
+            if name not in homes:
+                raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
+            return getattr(__import__(homes[name], fromlist=[name]), name)
+
+        vars(module)["__getattr__"] = member
+
+
 class _OldNames:
     """A finder and loader for Python's import system."""
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in HOMES else None  # type: ignore[arg-type]
+    def find_spec(self, name: str, path: Any, *_: object) -> ModuleSpec | None:
+        if name in HOMES:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        spec = PathFinder.find_spec(name, path) if name in DEPARTED else None
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _WithDeparted(name, spec.loader.path)
+        return spec
 
     def create_module(self, _: ModuleSpec) -> None:
         """Python makes an empty module, which `exec_module` replaces."""

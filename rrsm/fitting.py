@@ -2,37 +2,29 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._types import Array
+from ._families import family_of
+from ._options import AUTO_RANK, Options
 from .chains.runner import new_chains
 from .chains.settings import Settings
-from .choices import BASES, MESHES, NEAREST, SAMPLERS
+from .choices import BASES, NEAREST, SAMPLERS
 from .data import limits
 from .data.covariates import Covariates
 from .data.inputs import Inputs, checked_inputs
-from .data.knots import default_count, place_knots
-from .data.observations import Label, as_offset, extent, patchiness
+from .data.observations import Label, as_offset, extent
 from .errors import InputError, notify, one_of, whole_number
-from .hmc.mesh import DEFAULT_NODES, mesh_knots
 from .model import Model, checked_rank
-from .nearest.process import site_knots
 from .paper.priors import Priors
 from .result import Fit, sample
 
 DEFAULT_RANK = 3  # for the samplers that cannot serve "auto"
-AUTO_RANK = 8  # the most factors that "auto" fits
-# Patches need large logits, and on those the exponential's roughness would fray the borders.
-PATCHY = 0.5
-# Draws and steps of warm-up. With 0 draws, `sample` goes on until the map has converged.
-RUN_ON_KNOTS, NEAREST_RUN = (1000, 500), (0, 150)
 
 
 def fit(
@@ -114,7 +106,7 @@ def fit(
         progress: Whether to show a bar. By default, on a terminal or in a notebook.
     """
     is_plain = all(each is None for each in (rank, knots, knot_layout, residual, basis, sampler))
-    options = _Options(
+    options = Options(
         rank=rank,
         knots=knots,
         knot_layout=knot_layout,
@@ -133,59 +125,18 @@ def fit(
     cores = limits.checked_cores(cores)
     data = checked_inputs(coords, labels, classes, crs, covariates, offset, poisson=options.poisson)
     options = replace(options, covariates=data.covariates, offset=data.offset)
-    if options.nearest and (excess := _too_many_coefficients(options, data)):
+    if excess := family_of(options.basis).excess(options, data):
         if not is_plain:
             raise InputError(f'{excess}; use fewer covariates, or rank="auto" and no basis.')
         notify(f'{excess}, so the model is that of rank="auto", on knots.')
         options = replace(options, basis=None)
         settings = _checked_settings(options, draws, warmup, chains, settings.seed)
-    model = _build_model(data, _choose_defaults(options, data), settings, cores)
+    model = _build_model(data, options, settings, cores)
     started = new_chains(settings.seed, settings.chains)
     return sample(model, data.classes, data.frame, settings, started, cores, progress, checkpoint)
 
 
-@dataclass(frozen=True)
-class _Options:
-    """The arguments of `fit` that shape the model. None asks for the default."""
-
-    rank: Any
-    knots: Any
-    knot_layout: str | None
-    priors: Priors
-    residual: bool | None
-    basis: Any
-    covariates: Any
-    covariate_form: str
-    covariate_rank: int | None
-    likelihood: str
-    offset: ArrayLike | None
-    sampler: str
-
-    @property
-    def poisson(self) -> bool:
-        return self.likelihood == "poisson"
-
-    @property
-    def on_mesh(self) -> bool:
-        return self.basis in MESHES
-
-    @property
-    def nearest(self) -> bool:
-        return self.basis == NEAREST
-
-    @property
-    def auto_rank(self) -> bool:
-        return self.rank == "auto" or (self.rank is None and self.sampler == "hmc")
-
-    @property
-    def modified(self) -> bool:
-        """Whether the predictive process is the modified one."""
-        if self.residual is None:
-            return self.auto_rank and not self.on_mesh and not self.nearest
-        return bool(self.residual)
-
-
-def _check_options(options: _Options) -> None:
+def _check_options(options: Options) -> None:
     """Refuse unknown names, and options that do not go together."""
     sampler, basis, priors = options.sampler, options.basis, options.priors
     one_of("sampler", sampler, SAMPLERS)
@@ -204,27 +155,22 @@ def _check_options(options: _Options) -> None:
     if sampler != "hmc" and any(extensions.values()):
         asked = " or ".join(name for name, is_on in extensions.items() if is_on)
         raise InputError(f'The sampler {sampler} cannot serve {asked}; use sampler="hmc".')
-    if options.nearest and (options.knots is not None or options.knot_layout is not None):
-        raise InputError('basis="nearest" has a knot at every site; omit knots and knot_layout.')
-    if options.modified and (options.on_mesh or options.nearest):
+    if options.modified and not options.predictive_process:
         raise InputError('residual=True needs basis="exponential" or "matern".')
     if options.offset is not None and not options.poisson:
         raise InputError('offset needs likelihood="poisson".')
     has_form = options.covariate_form != "free" or options.covariate_rank is not None
     if has_form and options.covariates is None:
         raise InputError("covariate_form and covariate_rank need covariates.")
-    if (priors.gamma_sd, priors.omega) == (Priors.gamma_sd, Priors.omega):
-        return
-    if options.nearest and not options.auto_rank:
-        notify('The priors gamma_sd and omega are not used with basis="nearest".')
-    elif options.auto_rank:
-        notify('The priors gamma_sd and omega are not used, as the rank is "auto"; name a rank.')
+    family_of(basis).check(options)
+    if options.auto_rank:
+        options.mention_unused_priors(', as the rank is "auto"; name a rank')
 
 
 def _checked_settings(
-    options: _Options, draws: int | None, warmup: int | None, chains: int, seed: int | None
+    options: Options, draws: int | None, warmup: int | None, chains: int, seed: int | None
 ) -> Settings:
-    usual_draws, usual_warmup = NEAREST_RUN if options.nearest else RUN_ON_KNOTS
+    usual_draws, usual_warmup = family_of(options.basis).usual_run
     return Settings(
         options.sampler,
         usual_draws if draws is None else whole_number("draws", draws, 1),
@@ -234,87 +180,31 @@ def _checked_settings(
     )
 
 
-def _too_many_coefficients(options: _Options, data: Inputs) -> str:
-    """What is wrong, if the covariates' effects are more than the sampler can tune."""
-    if options.covariates is None:
-        return ""
-    count, form = len(data.classes) - (not options.poisson), options.covariate_form
-    terms = Covariates.of(options.covariates, len(data.sites), count, form, options.covariate_rank)
-    if count * (AUTO_RANK + 1 + len(terms.terms)) <= limits.MAX_COEFFICIENTS:
-        return ""
-    return (
-        f"{len(data.classes)} classes with {len(terms.terms)} terms of covariates are too many "
-        "for the nearest-neighbour process"
-    )
-
-
-def _choose_defaults(options: _Options, data: Inputs) -> _Options:
-    """The options with a basis, knots and a rank, which may be "auto"."""
-    basis, knots, rank = options.basis, options.knots, options.rank
-    if basis is None:
-        may_be_smooth = options.auto_rank and options.modified and not options.poisson
-        smooth = may_be_smooth and patchiness(data.sites, data.counts) > PATCHY
-        basis = "matern" if smooth else "exponential"
-    if knots is None and not options.nearest:
-        knots = DEFAULT_NODES if options.on_mesh else default_count(data.sites, options.auto_rank)
-    if rank is None:
-        rank = "auto" if options.auto_rank else min(DEFAULT_RANK, len(data.classes) - 1)
-    return replace(options, basis=basis, knots=knots, rank=rank)
-
-
-def _build_model(data: Inputs, options: _Options, settings: Settings, cores: int) -> Model:
-    """Code the covariates, place the knots and scale the priors, if the job is within limits."""
+def _build_model(data: Inputs, options: Options, settings: Settings, cores: int) -> Model:
+    """Choose the defaults, code the covariates, place the knots and scale the priors."""
+    family = family_of(options.basis)
+    options = family.with_defaults(options, data)
     sites, class_count = data.sites, len(data.classes)
     logit_count = class_count - (not options.poisson)
-    rank = min(AUTO_RANK, logit_count) if options.auto_rank else options.rank
+    if options.auto_rank:
+        rank = min(AUTO_RANK, logit_count)
+    else:
+        rank = min(DEFAULT_RANK, class_count - 1) if options.rank is None else options.rank
     rank = checked_rank(rank, class_count, poisson=options.poisson)
     covariates = None
     if options.covariates is not None:
         form = options.covariate_form, options.covariate_rank
         covariates = Covariates.of(options.covariates, len(sites), logit_count, *form)
+    size = limits.size_of(len(sites), class_count, settings.draws, settings.chains, cores)
     return Model(
         sites,
         data.counts,
-        _placed_knots(data, options, settings, rank, cores),
+        family.knots(options, data, rank, settings.seed, size),
         rank,
         options.priors.scaled_to(extent(sites)),
         covariates,
         as_offset(options.offset, len(sites)) if options.poisson else None,
         options.modified,
         options.basis,
-        shrinkage=options.auto_rank or options.nearest,
+        options.shrinkage,
     )
-
-
-def _placed_knots(
-    data: Inputs, options: _Options, settings: Settings, rank: int, cores: int
-) -> Array:
-    size = {
-        "sites": len(data.sites),
-        "classes": len(data.classes),
-        "draws": settings.draws * settings.chains,
-        "workers": min(cores, settings.chains),
-    }
-    if options.nearest:
-        if rank > AUTO_RANK:
-            raise InputError(f'rank is {rank}; with basis="nearest" it is at most {AUTO_RANK}.')
-        limits.check_nearest_fit(**size)
-        return site_knots(data.sites)
-    knots, knot_count = _checked_knots(options, data)
-    limits.check_fit(**size, knots=knot_count, rank=rank, mesh=options.on_mesh)
-    if options.on_mesh:
-        return mesh_knots(data.sites, knot_count)
-    layout = "spread" if options.knot_layout is None else options.knot_layout
-    return place_knots(data.sites, knots, layout, settings.seed)
-
-
-def _checked_knots(options: _Options, data: Inputs) -> tuple[Any, int]:
-    """The number asked for, or the places in the model's plane; and about how many will result."""
-    knots = options.knots
-    if options.on_mesh:
-        return knots, whole_number("knots, on a mesh,", knots, 4)
-    if isinstance(knots, numbers.Number | str):
-        count = whole_number("knots", knots, 1)
-        return knots, count if options.knot_layout == "grid" else min(count, len(data.sites))
-    places = data.frame.to_plane(knots, "knots")
-    return places, len(places)

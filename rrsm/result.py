@@ -6,15 +6,16 @@ import html
 import os
 import warnings
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ._families import chain_plan, compile_for
+from ._families import Monitor, family_of, make_sampler
 from .chains import criteria, diagnostics
-from .chains.draws import as_chains, class_index, stacked
+from .chains.draws import as_chains, class_index, take_trace
+from .chains.plan import Plan
 from .chains.runner import Chain, Cursor, run_chains
 from .chains.settings import Settings
 from .data import limits
@@ -22,7 +23,6 @@ from .data.coordinates import Frame
 from .data.observations import Label
 from .errors import ConvergenceWarning, notify, whole_number
 from .model import Model
-from .nearest import stopping
 from .posterior import summaries
 from .posterior.datasets import as_datasets
 from .posterior.prediction import Predictive, checked_level
@@ -53,23 +53,19 @@ class Fit(Predictive):
     @cached_property
     def monitored(self) -> xr.DataArray:
         """The sign-free quantities on which convergence is judged, by chain, draw and quantity."""
-        if self.trace is not None:
-            return stopping.Watch(self.model, self.classes).quantities(self.trace.values)
-        rows = diagnostics.monitored_rows(len(self.model.coords))
-        terms = self.model.covariates
-        sites = self.in_plane(self.model.coords[rows], terms.values[rows] if terms else None)
-        # The modified predictive process's fresh noise would hide slow mixing.
-        logits = self._logits(self.predictor(noise=False), sites).assign_coords(site=rows)
-        return diagnostics.sign_free(self.posterior, logits, self.log_likelihood.sum("site"))
+        return self._monitor.monitored(self)
 
     @cached_property
     def convergence(self) -> diagnostics.Convergence:
-        judge = diagnostics.judge if self.trace is None else diagnostics.judge_apart
-        return judge(self.monitored, self._divergences)
+        return self._judge()
 
     @property
-    def _divergences(self) -> int:
-        return int(np.sum(self.sample_stats.get("diverging", 0))) * self.settings.thin
+    def _monitor(self) -> Monitor:
+        return family_of(self.model.basis_kind).monitor(self.model, self.classes)
+
+    def _judge(self, verdict: diagnostics.Convergence | None = None) -> diagnostics.Convergence:
+        divergences = int(np.sum(self.sample_stats.get("diverging", 0))) * self.settings.thin
+        return self._monitor.judge(self, divergences, verdict)
 
     def _mention_slower_parts(self) -> None:
         if self.trace is not None and (sentence := self.convergence.slower_parts()):
@@ -125,22 +121,13 @@ class Fit(Predictive):
             self.settings, draws=self.settings.draws + whole_number("draws", draws, 1)
         )
         cores = limits.checked_cores(cores)
-        size = {
-            "sites": len(self.model.coords),
-            "classes": len(self.classes),
-            "draws": settings.draws * settings.chains,
-            "workers": min(cores, settings.chains),
-        }
-        if self.model.nearest:
-            limits.check_nearest_fit(**size)
-        else:
-            mesh = bool(self.model.mesh)
-            limits.check_fit(**size, knots=len(self.knots), rank=self.rank, mesh=mesh)
-        chains = as_chains(self.posterior, self.sample_stats, self.log_likelihood, self.cursors)
-        for chain, trace in zip(
-            chains, () if self.trace is None else self.trace.values, strict=False
-        ):
-            chain.stretches[0]["trace"] = trace
+        size = limits.size_of(
+            len(self.model.coords), len(self.classes), settings.draws, settings.chains, cores
+        )
+        family_of(self.model.basis_kind).check_size(self.model, size)
+        chains = as_chains(
+            self.posterior, self.sample_stats, self.log_likelihood, self.cursors, self.trace
+        )
         return sample(
             self.model, self.classes, self.frame, settings, chains, cores, progress, checkpoint
         )
@@ -183,33 +170,26 @@ def sample(
 ) -> Fit:
     """Run `chains` to the length in `settings`, and warn if they have not converged.
 
-    If that length is 0, which suits the nearest-neighbour basis alone, run until they have.
+    If that length is 0, the family's stopping rule runs them until they have.
     """
-    plan, until = chain_plan(settings.sampler, model, settings.warmup, settings.draws), None
+    family = family_of(model.basis_kind)
+    # A copy of the model, whose caches die with the run.
+    build = partial(make_sampler, settings.sampler, replace(model))
+    record = family.monitor(model, classes).record
+    plan = Plan(build, settings.warmup, settings.draws, record, settings.thin)
     with keeping_progress(checkpoint, model, classes, settings, chains) as on_stretch:
-        compile_for(settings.sampler, model)
-        if model.nearest:
-            watch = stopping.Watch(model, classes)
-            plan = replace(plan, record=watch.record, thin=settings.thin)
-        if not settings.draws:
-            until = stopping.UntilConverged(watch, model, plan, chains)
-            plan = until.plan
-        run_chains(
-            plan, chains, cores=cores, progress=progress, on_stretch=on_stretch, longer=until
-        )
-    if until:
-        settings = replace(settings, draws=until.plan.draws, thin=until.plan.thin)
-    cursors, trace = [chain.cursor for chain in chains], None
-    if model.nearest:
-        trace = xr.DataArray(stacked(chains, "trace"), dims=("chain", "step", "entry"))
+        family.compile(settings.sampler)
+        if rule := family.stopping_rule(model, classes, plan, chains):
+            plan = rule.plan
+        run_chains(plan, chains, cores=cores, progress=progress, on_stretch=on_stretch, longer=rule)
+    if rule:
+        settings = replace(settings, draws=rule.plan.draws, thin=rule.plan.thin)
+    cursors, trace = [chain.cursor for chain in chains], take_trace(chains)
     posterior, stats, log_likelihood = as_datasets(chains, classes, model)
     fit = Fit(model, classes, frame, posterior, settings, stats, log_likelihood, cursors, trace)
-    if until and until.verdict:  # judging many classes takes seconds, so it is not done twice
-        judged = diagnostics.judge_apart(fit.monitored, fit._divergences, until.verdict)
-        vars(fit)["convergence"] = judged
-    problems = fit.convergence.problems()
-    if until and not until.verdict:
-        problems.insert(0, f"The run stopped at its cap of {stopping.MOST_STEPS:,} steps a chain.")
+    if rule and rule.verdict:  # judging many classes takes seconds, so it is not done twice
+        vars(fit)["convergence"] = fit._judge(rule.verdict)
+    problems = (rule.problems() if rule else []) + fit.convergence.problems()
     if problems:
         warnings.warn(" ".join(problems), ConvergenceWarning, stacklevel=3)
     return fit

@@ -1,28 +1,19 @@
-"""Judging convergence.
-
-The posterior has modes that differ in a factor's sign, so gamma and w are poor witnesses. These
-checks use quantities that no change of sign alters.
-"""
+"""Judging convergence. Every model names the quantities to watch, and all are judged here."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
+from .._types import Array
 from . import mcmc_stats
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT_SHARE = 0.01
-MONITORED_SITES = 10
-# How the names start of the quantities on which a nearest-neighbour fit is judged.
-OF_MAP = ("probability[", "expected_count[", "beta[")
-OF_RANGE, OF_VARIANCES = ("log_phi", "alpha"), ("log_variance[",)
-SUSPECTS = 8
 
 
 @dataclass(frozen=True)
@@ -88,28 +79,20 @@ class Convergence:
         )
 
 
-def monitored_rows(sites: int) -> NDArray[np.intp]:
-    """The sites whose logits are watched: evenly spaced in the order given."""
-    return np.unique(np.linspace(0, sites - 1, MONITORED_SITES).astype(np.intp))
+def entries(name: str, array: xr.DataArray) -> dict[str, Array]:
+    """Each entry's draws, by chain and draw, under a name such as "beta[oak,slope]"."""
+    labels = [array[dim].values for dim in array.dims[2:]]
+    found = {}
+    for index in np.ndindex(array.shape[2:]):
+        label = ",".join(str(axis[place]) for axis, place in zip(labels, index, strict=True))
+        found[f"{name}[{label}]" if index else name] = array.values[:, :, *index]
+    return found
 
 
-def sign_free(posterior: xr.Dataset, logits: xr.DataArray, total: xr.DataArray) -> xr.DataArray:
-    """log phi, mu, log diag Sigma, any beta, the given logits and the total log likelihood."""
-    classes = posterior["class"].values
-    variance = (posterior.gamma**2 / posterior.omega).sum("factor")
-    columns = {"log_phi": np.log(posterior.phi.values)}
-    columns |= {f"mu[{c}]": posterior.mu.values[..., i] for i, c in enumerate(classes)}
-    columns |= {
-        f"log_variance[{c}]": np.log(variance.values[..., i]) for i, c in enumerate(classes)
-    }
-    for term in posterior.coords["covariate"].values if "beta" in posterior else ():
-        beta = posterior.beta.sel(covariate=term).values
-        columns |= {f"beta[{c},{term}]": beta[..., i] for i, c in enumerate(classes)}
-    for row, site in enumerate(logits.site.values):
-        columns |= {f"logit[{site},{c}]": logits.values[..., row, i] for i, c in enumerate(classes)}
-    columns["log_likelihood"] = total.values
-    values = np.stack(list(columns.values()), axis=-1)
-    return xr.DataArray(values, {"quantity": list(columns)}, ("chain", "draw", "quantity"))
+def as_quantities(draws: Array, names: list[str] | None = None) -> xr.DataArray:
+    """Draws by chain, draw and any further axes, as `summarise` and `judge` take them."""
+    labels = {"quantity": names} if names else {}
+    return xr.DataArray(draws.reshape(*draws.shape[:2], -1), labels, ("chain", "draw", "quantity"))
 
 
 def summarise(quantities: xr.DataArray) -> pd.DataFrame:
@@ -134,37 +117,3 @@ def judge(quantities: xr.DataArray, divergences: int) -> Convergence:
     worst = str(quantities["quantity"].values[ess.argmin()])
     r_hat = float(mcmc_stats.r_hat(draws).max())
     return Convergence(r_hat, float(ess.min()), worst, divergences, draws[..., 0].size)
-
-
-def judge_apart(
-    quantities: xr.DataArray, divergences: int, of_map: Convergence | None = None
-) -> Convergence:
-    """Judge the map, unless that verdict is given, and apart from it the range and variances."""
-    of_range, of_variances = (judge(_named(quantities, n), 0) for n in (OF_RANGE, OF_VARIANCES))
-    of_map = of_map or judge(_named(quantities, OF_MAP), 0)
-    return replace(of_map, divergences=divergences, range=of_range, variances=of_variances)
-
-
-def judge_unless_failing(quantities: xr.DataArray) -> Convergence:
-    """The verdict on the map; or, far sooner, that on a few of its quantities if they fail."""
-    quantities = _named(quantities, OF_MAP)
-    draws = quantities.values
-    # Those whose ranks differ most between the halves of the chains are the likeliest to fail.
-    some = draws[:, :: max(1, draws.shape[1] // 500)]
-    is_high = some > np.median(some, axis=(0, 1))
-    halves = [half.mean(axis=1) for half in np.array_split(is_high, 2, axis=1)]
-    order = np.argsort(-np.concatenate(halves).var(axis=0), kind="stable")
-    verdicts: list[Convergence] = []
-    for part in np.split(order, [SUSPECTS, 4 * SUSPECTS, 16 * SUSPECTS]):
-        if len(part) and all(verdict.converged for verdict in verdicts):
-            verdicts.append(judge(quantities[..., part], 0))
-    r_hat = float(np.max([verdict.r_hat for verdict in verdicts]))
-    least = verdicts[int(np.argmin([verdict.ess for verdict in verdicts]))]
-    return replace(least, r_hat=r_hat)
-
-
-def _named(quantities: xr.DataArray, starts: tuple[str, ...]) -> xr.DataArray:
-    """Less any that never varies while others do, such as a probability that rounds to 1."""
-    wanted = np.array([str(name).startswith(starts) for name in quantities["quantity"].values])
-    varying = wanted & (np.ptp(quantities.values, axis=(0, 1)) > 0)
-    return quantities[..., varying if varying.any() else wanted]

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ..data.observations import Label
+from .plan import TRACE
 from .runner import Chain, Cursor
 
 
@@ -25,10 +26,23 @@ def stacked(chains: list[Chain], name: str) -> np.ndarray:
     return array
 
 
+def take_trace(chains: list[Chain]) -> xr.DataArray | None:
+    """By chain, step and entry, if the chains kept one. They give it up."""
+    if not any(TRACE in stretch for stretch in chains[0].stretches):
+        return None
+    return xr.DataArray(stacked(chains, TRACE), dims=("chain", "step", "entry"))
+
+
 def as_chains(
-    posterior: xr.Dataset, stats: xr.Dataset, log_likelihood: xr.DataArray, cursors: list[Cursor]
+    posterior: xr.Dataset,
+    stats: xr.Dataset,
+    log_likelihood: xr.DataArray,
+    cursors: list[Cursor],
+    trace: xr.DataArray | None = None,
 ) -> list[Chain]:
     arrays = {**posterior.data_vars, **stats.data_vars, "log_likelihood": log_likelihood}
+    if trace is not None:
+        arrays[TRACE] = trace
     return [
         Chain(cursor, [{str(name): array.values[index] for name, array in arrays.items()}])
         for index, cursor in enumerate(cursors)

@@ -8,6 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+TRACE = "trace"
+"""The entry of a record, if it has one, that is kept at every step however it is thinned."""
+
 
 class Sampler(Protocol):
     """A state is a frozen dataclass of arrays and numbers, so that it can be saved and resumed.
@@ -38,7 +41,7 @@ class Plan:
     record: Callable[[Any], dict[str, Any]] = dict
     """What is kept of a draw: numbers and arrays, by name."""
     thin: int = 1
-    """The steps to a draw. Of those between draws only the record's "trace" is kept."""
+    """The steps to a draw. Of those between draws only the record's `TRACE` is kept."""
 
     @property
     def total(self) -> int:

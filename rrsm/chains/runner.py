@@ -21,7 +21,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from .._types import Array
-from .plan import Plan, Sampler
+from .plan import TRACE, Plan, Sampler
 from .progress import progress_bar
 
 STRETCH_SECONDS = 1.0
@@ -70,9 +70,13 @@ class Chain:
 
     def thin_to(self, count: int) -> None:
         """Drop every other draw until at most `count` remain. The trace stays whole."""
-        while sum(len(stretch.get("w", ())) for stretch in self.stretches) > count:
+        while sum(map(_draw_count, self.stretches)) > count:
             draws = self.draws()
-            self.stretches = [{n: v if n == "trace" else v[1::2].copy() for n, v in draws.items()}]
+            self.stretches = [{n: v if n == TRACE else v[1::2].copy() for n, v in draws.items()}]
+
+
+def _draw_count(stretch: Stretch) -> int:
+    return max((len(values) for name, values in stretch.items() if name != TRACE), default=0)
 
 
 def new_chains(seed: int, count: int) -> list[Chain]:
@@ -135,7 +139,7 @@ def advance(plan: Plan, sampler: Sampler, cursor: Cursor) -> tuple[Cursor, Stret
         else:
             state, draw = sampler.step(rng, state)
             row, is_kept = plan.record(draw), (iteration + 1 - plan.warmup) % plan.thin == 0
-            for name, value in row.items() if is_kept else [("trace", row["trace"])]:
+            for name, value in row.items() if is_kept else [(TRACE, row[TRACE])]:
                 rows[name].append(value)
         if time.perf_counter() > deadline:
             break

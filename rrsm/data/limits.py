@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import TypedDict
 
 from ..errors import InputError, whole_number
 
@@ -15,6 +16,19 @@ MAX_WRITTEN_CELLS = 200_000_000  # of one that is written a window at a time
 # The nearest-neighbour sampler factorises a matrix with a row for each loading, mean and effect.
 MAX_COEFFICIENTS = 2_500
 STORED_BYTES = 1.2e9  # a run that picks its own length thins its draws to stay within this
+
+
+class Size(TypedDict):
+    """Of a run, whatever its model."""
+
+    sites: int
+    classes: int
+    draws: int
+    workers: int
+
+
+def size_of(sites: int, classes: int, draws: int, chains: int, cores: int) -> Size:
+    return Size(sites=sites, classes=classes, draws=draws * chains, workers=min(cores, chains))
 
 
 def most_stored_draws(sites: int, knots: int, chains: int) -> int:

@@ -1,8 +1,7 @@
 """Running a nearest-neighbour fit until its map has converged.
 
 The map is judged at fixed numbers of steps, so the stop depends on neither the cores nor a resume.
-Every step leaves a short trace to be judged. The draws themselves, which hold a row for each site,
-are thinned if they would take too much memory.
+The draws, which hold a row for each site, are thinned if they would take too much memory.
 """
 
 from __future__ import annotations
@@ -10,22 +9,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from ..chains import diagnostics
-from ..chains.diagnostics import Convergence
-from ..chains.plan import Plan
+from ..chains.diagnostics import MIN_ESS, Convergence
+from ..chains.plan import TRACE, Plan
 from ..chains.runner import Chain
 from ..data import limits
-from ..data.observations import Label
 from ..model import Model
-from ..paper.model import probabilities
-from .process import nearest_knots
+from .monitor import Watch, judge_unless_failing
 
-WATCHED_SITES = 40
 FIRST_CHECK, MOST_STEPS = 256, 10_240  # for each chain, after its warm-up
 GROWTH = 1.15  # from one check to the next
 
@@ -36,46 +29,6 @@ def check_points() -> Iterator[int]:
         yield steps
         steps = 32 * math.ceil(GROWTH * steps / 32)
     yield MOST_STEPS
-
-
-class Watch:
-    """What is traced of each step, and the quantities that follow from a trace."""
-
-    def __init__(self, model: Model, classes: list[Label]) -> None:
-        self.classes, self.count = classes, model.logit_count
-        # The first knots are spread over the map. Each stands for a site that lies on it.
-        self.rows = np.sort(nearest_knots(model.coords, model.knots[:WATCHED_SITES]))
-        self.knots = nearest_knots(model.knots, model.coords[self.rows])
-        self.design = model.covariates.centred()[self.rows] if model.covariates else None
-        self.terms = model.covariates.terms if model.covariates else []
-
-    def record(self, draw: dict[str, Any]) -> dict[str, Any]:
-        """The draw, with its trace."""
-        logits = draw["mu"] + draw["w"][self.knots] @ draw["gamma"].T
-        beta = draw.get("beta", np.empty((0, 0)))
-        if self.design is not None:
-            logits += self.design @ beta.T
-        variance = (draw["gamma"] ** 2 / draw["omega"]).sum(axis=1)
-        first = np.log(draw["phi"]), draw["alpha"], *draw["mu"], *np.log(variance)
-        parts = first, beta.T.ravel(), logits.ravel(), [draw["log_likelihood"].sum()]
-        return draw | {"trace": np.concatenate(parts, dtype=np.float32)}
-
-    def quantities(self, trace: np.ndarray) -> xr.DataArray:
-        """By chain, draw and quantity, with probabilities or expected counts in place of logits."""
-        classes, poisson = self.classes[: self.count], self.count == len(self.classes)
-        names = ["log_phi", "alpha"]
-        names += [f"{name}[{c}]" for name in ("mu", "log_variance") for c in classes]
-        names += [f"beta[{c},{term}]" for term in self.terms for c in classes]
-        first, kind = len(names), "expected_count" if poisson else "probability"
-        names += [f"{kind}[{row},{c}]" for row in self.rows for c in self.classes]
-        values = np.empty((*trace.shape[:2], len(names) + 1))
-        values[..., :first], values[..., -1] = trace[..., :first], trace[..., -1]
-        for site in range(len(self.rows)):
-            logits = trace[..., first + site * self.count :][..., : self.count].astype(float)
-            found = np.exp(logits) if poisson else probabilities(logits)
-            values[..., first + site * len(self.classes) :][..., : len(self.classes)] = found
-        labels = {"quantity": [*names, "log_likelihood"]}
-        return xr.DataArray(values, labels, ("chain", "draw", "quantity"))
 
 
 class UntilConverged:
@@ -90,15 +43,19 @@ class UntilConverged:
 
     def __call__(self) -> tuple[Plan | None, str]:
         """The next plan, or None to stop; and a few words for the progress bar."""
-        trace = np.array([chain.joined("trace") for chain in self.chains])
-        verdict = diagnostics.judge_unless_failing(self.watch.quantities(trace))
-        status = f"ESS {verdict.ess:.0f} of {diagnostics.MIN_ESS}, R-hat {verdict.r_hat:.3f}"
+        trace = np.array([chain.joined(TRACE) for chain in self.chains])
+        verdict = judge_unless_failing(self.watch.quantities(trace))
+        status = f"ESS {verdict.ess:.0f} of {MIN_ESS}, R-hat {verdict.r_hat:.3f}"
         if verdict.converged:
             self.verdict = verdict
         if verdict.converged or trace.shape[1] >= MOST_STEPS:
             return None, status
         self._plan_for(trace.shape[1] + 1)
         return self.plan, status
+
+    def problems(self) -> list[str]:
+        at_cap = f"The run stopped at its cap of {MOST_STEPS:,} steps a chain."
+        return [] if self.verdict else [at_cap]
 
     def _plan_for(self, least: int) -> None:
         for steps in check_points():

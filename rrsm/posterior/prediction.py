@@ -11,16 +11,15 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .._families import family_of
 from .._types import Array
 from ..chains.draws import class_index
-from ..data import limits
 from ..data.coordinates import Frame, own_crs
 from ..data.covariates import Covariates
 from ..data.observations import Label, as_counts, as_offset, check_row_order
 from ..data.placement import suspect_units
 from ..errors import InputError, whole_number
 from ..hmc.predictor import STATISTICS, Predictor
-from ..hmc.residual import PredictiveNoise
 from ..model import Model
 
 Groups = Mapping[str, Sequence[Label]]
@@ -133,7 +132,7 @@ class Predictive:
 
     def logits(self, coords: ArrayLike, *, covariates: Any = None) -> xr.DataArray:
         """The J-1 logits, by chain, draw, site and class. Meant for a modest number of sites."""
-        return self._logits(self.predictor(), self.sites(coords, covariates))
+        return self.logits_by(self.predictor(), self.sites(coords, covariates))
 
     def log_predictive_density(
         self,
@@ -163,27 +162,7 @@ class Predictive:
             str(name): array.values.reshape(total, *array.shape[2:])[kept]
             for name, array in self.posterior.items()
         }
-        omega, noisy = arrays.pop("omega"), noise and self.model.residual
-        if self.model.nearest:
-            from ..nearest.predictor import NearestPredictor  # importing Numba is slow
-
-            return NearestPredictor(
-                self.knots,
-                **arrays,
-                spread=noise * omega**-0.5,
-                cores=limits.available_threads(),
-                poisson=self.poisson,
-            )
-        smoothness = self.model.smoothness
-        return Predictor(
-            self.knots,
-            **arrays,
-            cores=limits.available_threads(),
-            mesh=self.model.mesh,
-            noise=PredictiveNoise(self.knots, arrays["phi"], omega, smoothness) if noisy else None,
-            poisson=self.poisson,
-            smoothness=smoothness,
-        )
+        return family_of(self.model.basis_kind).predictor(self.model, arrays, noise=noise)
 
     @property
     def quantity(self) -> str:
@@ -248,7 +227,8 @@ class Predictive:
                 matrix[self.classes.index(member), column] = 1.0
         return matrix, class_index(list(groups))
 
-    def _logits(self, predictor: Predictor, sites: Array) -> xr.DataArray:
+    def logits_by(self, predictor: Predictor, sites: Array) -> xr.DataArray:
+        """As `logits`, from a predictor of all the draws, and sites as it takes them."""
         shape = *self.posterior.phi.shape, len(sites), self.model.logit_count
         values = np.full((shape[0] * shape[1], *shape[2:]), np.nan)
         for rows, logits in predictor.chunks(sites, lambda logits, _: logits, seed=0):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._families import family_of
 from .._types import Array
 from ..data.observations import Label
 from ..errors import InputError
@@ -46,12 +47,9 @@ def describe_model(posterior: xr.Dataset, model: Model, classes: list[Label]) ->
     if model.shrinkage:
         leading = 1 + int((factor_shares(posterior, model).cumsum() < LEADING_SHARE).sum())
         rank = f"rank auto ({leading} of {model.rank} factors carry {LEADING_SHARE:.0%})"
-    knots = f"{model.basis_kind} functions" if model.mesh else "knots"
-    knots += " (matern)" * (model.smoothness > 0)
-    basis = f"{len(model.knots):,} {knots}" + " with residual noise" * model.residual
     parts = [
         f"{len(model.coords):,} sites, {len(classes)} classes ({kind}), {rank}",
-        "nearest-neighbour process" if model.nearest else basis,
+        family_of(model.basis_kind).describe(model),
     ]
     if model.covariates:
         parts.append(f"{model.covariates.form} effects of {', '.join(model.covariates.levels)}")

@@ -107,14 +107,10 @@ class Sample:
     def monitored(self) -> xr.DataArray:
         columns = {}
         for name, array in self.posterior.drop_vars(self.unmonitored, errors="ignore").items():
-            for index in np.ndindex(array.shape[2:]):
-                where = zip(array.dims[2:], index, strict=True)
-                label = ",".join(str(array[dim].values[position]) for dim, position in where)
-                values = array.values[:, :, *index]
-                if np.ptp(values) > 1e-12 * np.abs(values).max() or not index:
-                    columns[f"{name}[{label}]" if index else str(name)] = values
-        values = np.stack(list(columns.values()), axis=-1)
-        return xr.DataArray(values, {"quantity": list(columns)}, ("chain", "draw", "quantity"))
+            for label, values in diagnostics.entries(str(name), array).items():
+                if np.ptp(values) > 1e-12 * np.abs(values).max() or array.ndim == 2:
+                    columns[label] = values
+        return diagnostics.as_quantities(np.stack(list(columns.values()), axis=-1), list(columns))
 
     @cached_property
     def convergence(self) -> diagnostics.Convergence:

@@ -11,6 +11,7 @@ from typing import Any
 import xarray as xr
 
 from .. import __version__
+from .._families import family_of
 from ..chains.draws import class_index
 from ..chains.runner import Cursor
 from ..chains.settings import Settings
@@ -23,7 +24,7 @@ from ..paper.priors import Priors
 from .atomic import PathLike, replacing
 from .cursors import decode, encode
 
-FORMAT_VERSION = 2  # of a nearest-neighbour fit; the others are still written as version 1
+FORMAT_VERSION = 2  # the latest, which adds the trace and `thin` to version 1
 _SWITCHES = ("residual", "basis_kind", "shrinkage")
 
 
@@ -41,18 +42,18 @@ def write(
     trace: xr.DataArray | None = None,
 ) -> None:
     """The keywords are the fields of a `Fit`."""
-    terms = model.covariates
+    terms, version = model.covariates, family_of(model.basis_kind).format_version
     description = {
         "classes": classes,
         "priors": asdict(model.priors),
         "frame": asdict(frame),
-        "settings": {k: v for k, v in asdict(settings).items() if k != "thin" or model.nearest},
+        "settings": {k: v for k, v in asdict(settings).items() if k != "thin" or version > 1},
         "extensions": {name: getattr(model, name) for name in _SWITCHES},
         "covariates": terms and {"levels": terms.levels, "form": terms.form, "rank": terms.rank},
     }
     try:
         attributes = {
-            "rrsm_format_version": FORMAT_VERSION if model.nearest else 1,
+            "rrsm_format_version": version,
             "rrsm_version": __version__,
             "rrsm_description": json.dumps(description),
         }
@@ -102,7 +103,7 @@ def read(path: PathLike) -> dict[str, Any]:
                 f"{file} has format version {version}, from a newer rrsm; this one reads up to "
                 f"version {FORMAT_VERSION}. Upgrade rrsm."
             )
-        return _read(file, json.loads(attributes["rrsm_description"]))
+        return _read(file, version, json.loads(attributes["rrsm_description"]))
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, AttributeError, RuntimeError) as error:
@@ -116,7 +117,7 @@ def _group(file: Path, name: str) -> xr.Dataset:
     return xr.load_dataset(file, group=name, engine="h5netcdf")
 
 
-def _read(file: Path, description: dict[str, Any]) -> dict[str, Any]:
+def _read(file: Path, version: int, description: dict[str, Any]) -> dict[str, Any]:
     classes, frame = description["classes"], description["frame"]
     posterior, terms = _group(file, "posterior"), description.get("covariates")
     posterior = posterior.assign_coords({"class": class_index(classes[: posterior.sizes["class"]])})
@@ -141,5 +142,5 @@ def _read(file: Path, description: dict[str, Any]) -> dict[str, Any]:
         "sample_stats": _group(file, "sample_stats"),
         "log_likelihood": _group(file, "log_likelihood")["y"],
         "cursors": decode(_group(file, "sampler_state")["cursors"].values),
-        "trace": _group(file, "trace")["trace"] if model.nearest else None,
+        "trace": _group(file, "trace")["trace"] if version > 1 else None,
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from rrsm._moved import HOMES
+from rrsm._moved import DEPARTED, HOMES
 
 ROOT = Path(__file__).parents[2]
 
@@ -20,6 +20,16 @@ def test_an_old_name_gives_the_same_module(old, home):
     assert module.__name__ == module.__spec__.name == home
 
 
+@pytest.mark.parametrize("left", DEPARTED)
+def test_a_name_that_has_left_a_module_is_still_found_there(left):
+    module = importlib.import_module(left)
+    for home, names in DEPARTED[left].items():
+        for name in names.split():
+            assert name not in vars(module)
+            assert getattr(module, name) is vars(importlib.import_module(home))[name]
+    assert not hasattr(module, "never_there")
+
+
 @pytest.mark.parametrize(
     "program",
     [
@@ -27,6 +37,8 @@ def test_an_old_name_gives_the_same_module(old, home):
         "from rrsm.samplers.nearest import sampler; sampler.NearestSampler",
         "import rrsm; rrsm.samplers.runner.Chain, rrsm.extensions.mesh.Mesh, rrsm.knots.LAYOUTS",
         "from rrsm.maps import *; predict_map; from rrsm.maps import Grid",
+        "from rrsm.diagnostics import *; judge, sign_free",
+        "from rrsm.result import stopping; stopping.WATCHED_SITES",
         "import rrsm.io; rrsm.io.atomic.replacing",
     ],
 )

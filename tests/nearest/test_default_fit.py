@@ -12,7 +12,7 @@ from support import softmax
 import rrsm
 from rrsm.chains import diagnostics, mcmc_stats, runner
 from rrsm.data import limits
-from rrsm.nearest import sampler, stopping
+from rrsm.nearest import monitor, sampler, stopping
 
 RNG = np.random.default_rng(2)
 COORDS = RNG.random((60, 2))
@@ -119,9 +119,9 @@ def test_a_suspect_that_passes_does_not_hide_a_quantity_that_fails():
     draws = np.random.default_rng(0).standard_normal((4, 1000, 150))
     names = {"quantity": [f"probability[{index},a]" for index in range(150)]}
     quantities = xr.DataArray(draws, names, ("chain", "draw", "quantity"))
-    assert diagnostics.judge_unless_failing(quantities) == diagnostics.judge(quantities, 0)
+    assert monitor.judge_unless_failing(quantities) == diagnostics.judge(quantities, 0)
     draws[0, :, 77] *= 2  # a difference in spread, which the screening cannot see
-    assert not diagnostics.judge_unless_failing(quantities).converged
+    assert not monitor.judge_unless_failing(quantities).converged
 
 
 def test_the_cap_warns_and_the_slow_parts_give_notice(short_run):

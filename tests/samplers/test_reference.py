@@ -6,7 +6,8 @@ import pytest
 from support import DATA
 
 import rrsm
-from rrsm.chains import diagnostics, mcmc_stats
+from rrsm.chains import mcmc_stats
+from rrsm.hmc import monitor
 
 REFERENCE = pd.read_csv(DATA / "small_posterior.csv", index_col=0)
 
@@ -27,9 +28,7 @@ def errors(sampler, draws, omega=(4, 4)):
         cores=1,
     )
     logits, total = fit.logits(points.head(5)), fit.log_likelihood.sum("site")
-    values = (
-        diagnostics.sign_free(fit.posterior, logits, total).sel(quantity=REFERENCE.index).values
-    )
+    values = monitor.sign_free(fit.posterior, logits, total).sel(quantity=REFERENCE.index).values
     mean, sd, mcse = REFERENCE.to_numpy().T
     of_means = (values.mean(axis=(0, 1)) - mean) / np.hypot(mcmc_stats.mcse(values), mcse)
     squares = (values - mean) ** 2

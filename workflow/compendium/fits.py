@@ -8,7 +8,6 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import xarray as xr
 from numpy.typing import ArrayLike
 
 import rrsm
@@ -48,8 +47,7 @@ class Quantities(NamedTuple):
 def convergence(result: Any, used: Quantities | None) -> Convergence:
     if used is None:
         return result.convergence
-    draws = used.draws(result)
-    named = xr.DataArray(draws.reshape(*draws.shape[:2], -1), dims=("chain", "draw", "quantity"))
+    named = diagnostics.as_quantities(used.draws(result))
     return diagnostics.judge(named, result.convergence.divergences)
 
 

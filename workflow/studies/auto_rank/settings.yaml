@@ -3,7 +3,7 @@ study:
   title: One fit with the rank left open
   place: 13
   chapter: defaults
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: [design, simulation, forest]
   fits:

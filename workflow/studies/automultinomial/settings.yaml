@@ -3,7 +3,7 @@ study:
   title: The automultinomial model of Duenas-Herrera, Berg and Haran (2026)
   place: 7
   chapter: automultinomial
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: related
   paper: automultinomial
   fits:

@@ -3,7 +3,7 @@ study:
   title: The forest's claims on North Carolina's plots alone
   place: 21
   chapter: sensitivity
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: [agreement, "forest.priors", "forest.lowest_rank", "forest.highest_rank"]
   fits:

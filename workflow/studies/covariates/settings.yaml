@@ -3,7 +3,7 @@ study:
   title: The forest plots with covariates
   place: 14
   chapter: extensions
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: ["forest.priors"]
   fits:

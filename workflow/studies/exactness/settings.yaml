@@ -3,7 +3,7 @@ study:
   title: Whether our faster sampler is exact
   place: 5
   chapter: hmc
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   borrows: ["forest.priors"]
   fits:
     calibration: calibration

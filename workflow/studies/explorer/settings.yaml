@@ -3,7 +3,7 @@ study:
   title: The book's interactive map
   place: 17
   chapter: explorer
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: [forest]
 

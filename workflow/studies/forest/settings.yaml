@@ -3,7 +3,7 @@ study:
   title: The forest plots (section 4 of the paper)
   place: 4
   chapter: forest
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   paper: reduced-rank
   fits:
     fig4_ternary_search: fig4_ternary_search

@@ -3,7 +3,7 @@ study:
   title: The kernel logistic model of Cao, Kyriakidis and Goodchild (2011)
   place: 8
   chapter: kernel_logistic
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: related
   paper: kernel-logistic
 

@@ -3,7 +3,7 @@ study:
   title: The lessons of Guhaniyogi's lectures (2018)
   place: 9
   chapter: knots
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: related
   paper: lectures
   fits:

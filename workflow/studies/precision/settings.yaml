@@ -3,7 +3,7 @@ study:
   title: How good the Laplace approximation is (section 3.2 of the paper)
   place: 2
   chapter: laplace
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   paper: reduced-rank
   borrows: [design]
   fits:

@@ -3,7 +3,7 @@ study:
   title: How well the extensions recover a known truth
   place: 11
   chapter: extensions
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   fits:
     recovery: recovery_fits

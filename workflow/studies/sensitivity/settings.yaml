@@ -3,7 +3,7 @@ study:
   title: The verdicts under other assumed settings
   place: 18
   chapter: sensitivity
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: [design, agreement, "forest.priors"]
   fits:

@@ -3,7 +3,7 @@ study:
   title: Choosing the rank, on simulated data (section 3.1 of the paper)
   place: 1
   chapter: rank
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   paper: reduced-rank
   fits:
     fig1_rank_selection: simulation_fits

@@ -3,4 +3,4 @@ study:
   title: The Laplace approximation for a single logit
   place: 3
   chapter: sampler
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]

@@ -3,7 +3,7 @@ study:
   title: Skew-normal proposals
   place: 12
   chapter: extensions
-  never_runs: [rrsm.nearest.sampler]
+  never_runs: [rrsm.nearest]
   group: beyond
   borrows: [design, precision]
   fits:

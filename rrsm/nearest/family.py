@@ -1,0 +1,102 @@
+"""The nearest-neighbour process, as a `Family`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._options import AUTO_RANK, Options
+from .._types import Array
+from ..chains.plan import Plan, Sampler
+from ..chains.runner import Chain
+from ..choices import NEAREST
+from ..data import limits
+from ..data.covariates import Covariates
+from ..data.inputs import Inputs
+from ..data.observations import Label
+from ..errors import InputError
+from ..hmc.predictor import Predictor
+from ..model import Model
+from ..paper.priors import Priors
+from .monitor import Watch
+from .process import site_knots
+from .stopping import UntilConverged
+
+NEAREST_RUN = 0, 150
+
+
+class NearestNeighbours:
+    """Its sampler and predictor are imported when they are needed, as importing Numba is slow."""
+
+    usual_run = NEAREST_RUN
+    format_version = 2
+
+    def check(self, options: Options) -> None:
+        if options.knots is not None or options.knot_layout is not None:
+            raise InputError(
+                'basis="nearest" has a knot at every site; omit knots and knot_layout.'
+            )
+        if not options.auto_rank:
+            options.mention_unused_priors(' with basis="nearest"')
+
+    def excess(self, options: Options, data: Inputs) -> str:
+        """The covariates' effects may be more than the sampler can tune."""
+        if options.covariates is None:
+            return ""
+        count = len(data.classes) - (not options.poisson)
+        form = options.covariate_form, options.covariate_rank
+        terms = len(Covariates.of(options.covariates, len(data.sites), count, *form).terms)
+        if count * (AUTO_RANK + 1 + terms) <= limits.MAX_COEFFICIENTS:
+            return ""
+        return (
+            f"{len(data.classes)} classes with {terms} terms of covariates are too many "
+            "for the nearest-neighbour process"
+        )
+
+    def with_defaults(self, options: Options, data: Inputs) -> Options:
+        return replace(options, shrinkage=True)
+
+    def knots(
+        self, options: Options, data: Inputs, rank: int, seed: int, size: limits.Size
+    ) -> Array:
+        if rank > AUTO_RANK:
+            raise InputError(f'rank is {rank}; with basis="nearest" it is at most {AUTO_RANK}.')
+        limits.check_nearest_fit(**size)
+        return site_knots(data.sites)
+
+    def check_size(self, model: Model, size: limits.Size) -> None:
+        limits.check_nearest_fit(**size)
+
+    def compile(self, sampler: str) -> None:
+        corners, counts = np.eye(2), np.eye(2)
+        tiny = Model(corners, counts, corners, 1, Priors(phi=(2, 20)), basis_kind=NEAREST)
+        self.sampler(sampler, tiny).start(np.random.default_rng(0))
+
+    def sampler(self, name: str, model: Model) -> Sampler:
+        from .sampler import NearestSampler
+
+        return NearestSampler(model)
+
+    def monitor(self, model: Model, classes: list[Label]) -> Watch:
+        return Watch(model, classes)
+
+    def stopping_rule(
+        self, model: Model, classes: list[Label], plan: Plan, chains: list[Chain]
+    ) -> UntilConverged | None:
+        return None if plan.draws else UntilConverged(Watch(model, classes), model, plan, chains)
+
+    def predictor(self, model: Model, draws: dict[str, Any], *, noise: bool) -> Predictor:
+        from .predictor import NearestPredictor
+
+        return NearestPredictor(
+            model.knots,
+            **{name: values for name, values in draws.items() if name != "omega"},
+            spread=noise * draws["omega"] ** -0.5,
+            cores=limits.available_threads(),
+            poisson=model.offset is not None,
+        )
+
+    def describe(self, model: Model) -> str:
+        return "nearest-neighbour process"
