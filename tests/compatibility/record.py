@@ -2,18 +2,17 @@
 
 Run it once for each release, with that release installed:
 
-    python record.py FOLDER
+    python tests/compatibility/record.py tests/data/releases/VERSION
 
+Its names are those that the manual lists, and those that the releases beside it promised.
 Never remake a release's folder. It stands for the programs and files that users have.
 """
 
 import argparse
-import ast
-import dataclasses
 import importlib
 import inspect
 import json
-import pkgutil
+import re
 import sys
 import tempfile
 import warnings
@@ -26,6 +25,7 @@ import pandas as pd
 import rrsm
 from rrsm.cli.parser import build_parser
 
+MANUAL = [Path(__file__).parents[2] / "book" / "manual" / f"{n}.md" for n in ("python", "related")]
 FITS = {
     "defaults": {"rank": None},
     "exponential": {"basis": "exponential"},
@@ -44,18 +44,31 @@ FITS |= {
 }
 
 
-def own_names(module):
-    """What a module defines, and what a package gathers from its own modules."""
-    names = set(getattr(module, "__all__", ()))
-    for node in ast.parse(inspect.getsource(module)).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            names.add(node.name)
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            stored = (n for n in ast.walk(node) if isinstance(getattr(n, "ctx", None), ast.Store))
-            names.update(n.id for n in stored if isinstance(n, ast.Name) and hasattr(module, n.id))
-        elif isinstance(node, ast.ImportFrom) and node.level == 1 and hasattr(module, "__path__"):
-            names.update(alias.asname or alias.name for alias in node.names)
-    return sorted(name for name in names if not name.startswith("_"))
+def listed(page):
+    """Each (module, name) that a page gives to Sphinx. A member's name is such as "Fit.save"."""
+    directive = r"^\.\. auto(\w+):: ([\w.]+).*((?:\n +.+)*)"
+    for kind, path, options in re.findall(directive, page, re.MULTILINE):
+        members = re.search(r":members:([^:]*)", options)
+        names = re.findall(r"\w+", members[1]) if members else []
+        if members and not names:
+            raise ValueError(f"Name the members of {path}, or each new one would become public.")
+        if kind == "module":
+            yield from ((path, name) for name in names)
+        else:
+            module, _, owner = path.rpartition(".")
+            yield module, owner
+            yield from ((module, f"{owner}.{name}") for name in names)
+
+
+def public():
+    """By module and name, the arguments of all that the manual lists."""
+    modules = {}
+    for module, name in listed("".join(page.read_text(encoding="utf-8") for page in MANUAL)):
+        thing = importlib.import_module(module)
+        for part in name.split("."):
+            thing = getattr(thing, part, None)  # a dataclass's field need not be on the class
+        modules.setdefault(module, {})[name] = arguments(thing)
+    return modules
 
 
 def arguments(thing):
@@ -75,24 +88,12 @@ def arguments(thing):
     return str(inspect.Signature(bare))
 
 
-def members(kind):
-    ours = [base for base in kind.__mro__ if base.__module__.startswith("rrsm")]
-    names = {name for base in ours for name in vars(base)}
-    if dataclasses.is_dataclass(kind):
-        names.update(item.name for item in dataclasses.fields(kind))
-    return sorted(name for name in names if not name.startswith("_"))
-
-
-def library():
-    found = [item.name for item in pkgutil.walk_packages(rrsm.__path__, "rrsm.")]
+def library(earlier):
+    """An unlisted name keeps the arguments that it was promised with, so any new ones stay free."""
     modules = {}
-    for module in map(importlib.import_module, ["rrsm", *sorted(set(found) - {"rrsm.__main__"})]):
-        names = modules[module.__name__] = {}
-        for name in own_names(module):
-            thing = getattr(module, name)
-            names[name] = arguments(thing)
-            if inspect.isclass(thing) and thing.__module__ == module.__name__:
-                names |= {f"{name}.{m}": arguments(getattr(thing, m, None)) for m in members(thing)}
+    for promises in (*earlier, public()):
+        for module, names in promises.items():
+            modules.setdefault(module, {}).update(names)
     return modules
 
 
@@ -147,8 +148,9 @@ def save_fits(archive):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     out = Path(sys.argv[1])
+    earlier = [json.loads(file.read_text()) for file in sorted(out.parent.glob("*/library.json"))]
     out.mkdir()
-    (out / "library.json").write_text(json.dumps(library(), indent=1) + "\n")
+    (out / "library.json").write_text(json.dumps(library(earlier), indent=1) + "\n")
     (out / "commands.json").write_text(json.dumps(commands(), indent=1) + "\n")
     with zipfile.ZipFile(out / "fits.zip", "w", zipfile.ZIP_LZMA) as fits:
         save_fits(fits)

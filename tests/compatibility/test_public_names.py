@@ -4,11 +4,14 @@ import dataclasses
 import importlib
 import inspect
 import json
+import re
 from inspect import Parameter
 
 import pytest
 from compatibility import record
 from support import DATA
+
+import rrsm
 
 RELEASES = sorted((DATA / "releases").iterdir())
 
@@ -71,6 +74,54 @@ def broken_flags(now, promised):
 @pytest.mark.parametrize(("module", "promised"), recorded("library.json"))
 def test_a_module_keeps_its_names_and_arguments(module, promised):
     assert not list(broken_names(importlib.import_module(module), promised))
+
+
+@pytest.mark.parametrize(("module", "names"), record.public().items())
+def test_what_the_manual_lists_exists(module, names):
+    assert not list(broken_names(importlib.import_module(module), names))
+
+
+@pytest.mark.parametrize("package", ["automultinomial", "gaussian", "geostatistics"])
+def test_the_manual_lists_what_a_related_package_offers(package):
+    module = importlib.import_module(f"rrsm.related.{package}")
+    assert set(module.__all__) <= set(record.public()[module.__name__])
+
+
+def test_the_manual_lists_what_rrsm_offers():
+    assert set(dir(rrsm)) <= set(record.public()["rrsm"])
+
+
+def test_the_books_examples_import_only_what_is_listed():
+    public, root = record.public(), DATA.parents[1]
+    allowed = {*public, *(f"{module}.{name}" for module in public for name in public[module])}
+    pages = [*(root / "book").rglob("*.md"), *(root / "notebooks").glob("*.ipynb")]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    imports = re.findall(r"from (rrsm[\w.]*) import ([\w, ]+)", text)
+    used = {f"{module}.{name.split()[0]}" for module, names in imports for name in names.split(",")}
+    assert used
+    assert used <= allowed
+
+
+def test_a_new_release_promises_the_listed_names_and_the_old_ones():
+    earlier = {"rrsm": {"fit": "(coords)"}, "rrsm.draws": {"as_chains": "(posterior)"}}
+    promised = record.library([earlier])
+    assert promised["rrsm.draws"] == earlier["rrsm.draws"]
+    assert promised["rrsm"]["fit"] == record.arguments(rrsm.fit)
+    assert promised["rrsm"]["Fit.save"] == "(self, path)"
+    assert "Fit.logits_by" not in promised["rrsm"]
+    assert "rrsm.hmc.family" not in promised
+
+
+def test_the_manual_must_name_each_member():
+    page = ".. autoclass:: rrsm.Fit()\n   :members:{}\n   :undoc-members:\n"
+    names = [name for _, name in record.listed(page.format(" save,\n      loo"))]
+    assert names == ["Fit", "Fit.save", "Fit.loo"]
+    with pytest.raises(ValueError, match="Name the members"):
+        list(record.listed(page.format("")))
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {rrsm.__version__}\n" in (DATA.parents[1] / "CITATION.cff").read_text()
 
 
 @pytest.mark.parametrize(("command", "promised"), recorded("commands.json"))
