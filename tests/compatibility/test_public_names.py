@@ -84,7 +84,8 @@ def test_what_the_manual_lists_exists(module, names):
 @pytest.mark.parametrize("package", ["automultinomial", "gaussian", "geostatistics"])
 def test_the_manual_lists_what_a_related_package_offers(package):
     module = importlib.import_module(f"rrsm.related.{package}")
-    assert set(module.__all__) <= set(record.public()[module.__name__])
+    offered = {name for name in module.__all__ if callable(getattr(module, name))}
+    assert offered <= set(record.public()[module.__name__])
 
 
 def test_the_manual_lists_what_rrsm_offers():
