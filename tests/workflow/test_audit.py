@@ -1,11 +1,9 @@
 """The audit, on the published figures and on copies that were tampered with."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
-import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -13,20 +11,36 @@ import pytest
 from PIL import Image
 from support import ROOT
 
-from compendium import catalogue, fingerprints, headlines, publishing
-from compendium.audit import checks, refitting
+from compendium import fingerprints, headlines, publishing
+from compendium.audit import __main__ as command
+from compendium.audit import checks
 from compendium.audit.published import Published
+from compendium.audit.rebuilding import summaries
 from compendium.audit.staleness import staleness
+from compendium.jobs import read_table, write_table
 from compendium.redraw import redraw
-from compendium.refits import AGREES, MISMATCH, STALE, UNCHECKED, compare
+from compendium.refits import AGREES, MISMATCH, STALE, UNCHECKED
 from rrsm.io.public import sha256
-from studies.precision.refit import refit
 
 
 @pytest.fixture
 def published(tmp_path):
     shutil.copytree(ROOT / "figures", tmp_path / "figures")
     return Published(tmp_path / "figures", tmp_path / "scratch")
+
+
+@pytest.fixture
+def audit(published, monkeypatch, capsys):
+    """The command, in this process and without the public data: its status, and what it prints."""
+    monkeypatch.setattr(Published, "restore_inputs", lambda _: None)
+    monkeypatch.setattr(command, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+    monkeypatch.setattr(command, "ONE_THREAD", {})
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["audit", f"--folder={published.folder}", *arguments])
+        return command.main(), capsys.readouterr().out
+
+    return run
 
 
 def mismatches(findings):
@@ -84,40 +98,82 @@ def test_an_edited_verdict_is_caught(published):
     assert "rank-often-missed" in mismatches(checks.verdicts(cover_up(published, "claims.csv")))
 
 
-def test_a_swapped_picture_fails_the_command_by_name(published):
+def test_a_swapped_picture_fails_the_command_by_name(published, audit):
     shutil.copyfile(*map(published.results.path, ("acceptance.png", "lecture_table.png")))
     cover_up(published, "lecture_table.png")
-    done = subprocess.run(
-        [sys.executable, "-m", "compendium.audit", "lecture_table", "--fits=0", "--folder=figures"],
-        cwd=published.folder.parent,
-        env={**os.environ, "PYTHONPATH": str(ROOT / "workflow"), "RRSM_DATA_DIR": ""},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 1, done.stderr
-    assert done.stdout.splitlines()[-1] == "The audit FAILS on: lecture_table"
-    assert "not checked" in done.stdout
+    status, printed = audit("lecture_table", "--fits=0", "--study=lectures")
+    assert status == 1
+    assert printed.splitlines()[-1] == "The audit FAILS on: lecture_table"
+    assert "not checked" in printed
+
+
+def test_an_edited_slope_fails_though_its_checksum_and_its_verdict_are_mended(published, audit):
+    for column, value in {"slope": 0.5, "se": 0.01, "r2": 0.99}.items():
+        edit(published, "precision_slopes", column, 0, lambda _, value=value: value)
+    cover_up(published, "precision_slopes.csv")
+    publishing.update_summary(published.folder)
+    verdicts = published.results.table("claims").set_index("id")["verdict"]
+    assert verdicts["nested-laplace-biased"] == "reproduced"
+    status, printed = audit("acceptance", "--fits=0", "--study=precision")
+    assert status == 1
+    assert printed.splitlines()[-1] == "The audit FAILS on: precision_slopes.csv"
+    assert "line 2 has 0.5 as its slope, where the tables behind it give 0.77" in printed
+
+
+def test_every_table_is_accounted_for_and_every_summary_follows(published):
+    found = list(summaries(published))
+    assert not mismatches(found)
+    assert not [each for each in found if "is not covered" in each.detail]
+
+
+def test_a_table_or_a_row_that_nothing_accounts_for_fails(published):
+    (published.folder / "skew" / "more.csv").write_text("mean\n1\n")
+    path = published.results.path("skew_acceptance.csv")
+    path.write_text(path.read_text() + path.read_text().splitlines()[1].replace("-mh", "") + "\n")
+    found = summaries(Published(published.folder, published.scratch, ["skew"]))
+    assert mismatches(found) == "more.csv skew_acceptance.csv"
+
+
+def test_an_edit_to_any_summary_is_caught(published):
+    edits = {
+        "fig1_rank_selection": "chose_rank_2",
+        "fig4_ternary_search": "deviance",
+        "waic_by_rank": "order",
+        "cycle_time": "seconds",
+        "calibration_tests": "p",
+        "agreement": "z",
+        "land_cover": "mean",
+        "lattice_maps": "seed",
+        "recovery": "coverage",
+        "skew_acceptance": "accept_w",
+        "precision_fits": "accept_w",
+        "auto_rank": "mean_loss",
+        "covariates": "loo_less_best",
+        "held_out": "log_score_gap",
+        "head_to_head": "behind",
+        "area_shares": "joint",
+        "laplace_sketch": "acceptance",
+        "convergence": "r_hat",
+    }
+    for name, column in edits.items():
+        path = published.results.path(f"{name}.csv")
+        table = read_table(path)
+        row = table[column].first_valid_index()
+        table.loc[row, column] += 1 if table[column].dtype == int else 0.01
+        write_table(table, path)
+    assert set(mismatches(summaries(published)).split()) == {f"{name}.csv" for name in edits}
+
+
+def test_moving_the_points_of_figure_2_is_caught(published):
+    edit(published, "fig2_nested_laplace", "nested", slice(None), lambda values: values * 1.01)
+    found = summaries(Published(published.folder, published.scratch, ["precision"]))
+    assert mismatches(found) == "precision_slopes.csv precision_fits.csv"
 
 
 def test_missing_and_stray_files_are_caught(published):
     published.results.path("simulation_fits.csv").rename(published.folder / "other.csv")
     found = mismatches([*checks.checksums(published), *checks.verdicts(published)])
     assert all(name in found for name in ("fig1_rank_selection", "other.csv", "claims.csv"))
-
-
-def test_a_refit_agrees_with_its_row_and_not_with_an_edited_one(published):
-    row = published.results.table("acceptance").nsmallest(1, "seconds").iloc[0].to_dict()
-    assert refit(published.results, "acceptance", row).outcome == AGREES
-    edited = row | {"accept_w": row["accept_w"] - 0.3}
-    errors = {"accept_w": "accept_w_se"}
-    assert compare("acceptance", "it", edited, row, errors).outcome == MISMATCH
-    assert compare("a", "it", row | {"accept_w": np.nan}, row, errors).outcome == MISMATCH
-
-
-def test_every_study_with_results_is_refitted(published):
-    sampled = list(refitting.sample(published, 1, seed=0))
-    assert all(each.func.__name__ != "Finding" for _, each in sampled)
-    assert {name for name, _ in sampled} == set(catalogue.STUDIES) - {"dag"}
 
 
 def test_a_study_is_stale_when_a_module_behind_it_has_changed(published):

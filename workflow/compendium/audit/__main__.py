@@ -1,4 +1,4 @@
-"""Audit the published results. Exits with 1, naming the figure, on any mismatch."""
+"""Audit the published results. Exits with 1, naming the figure or table, on any mismatch."""
 
 from __future__ import annotations
 
@@ -19,17 +19,14 @@ from rrsm.data.limits import checked_cores
 
 from .. import ROOT
 from ..catalogue import FIGURES, STUDIES
-from ..refits import AGREES, MISMATCH, MOST_SECONDS, STALE, UNCHECKED, Finding
+from ..refits import AGREES, MISMATCH, STALE, UNCHECKED, Finding
 from ..workers import ONE_THREAD
 from . import checks
+from .planning import Request, plan
 from .published import Published
-from .refitting import attempt, sample
+from .rebuilding import summaries
+from .refitting import attempt
 from .staleness import staleness
-
-NEVER_REFITTED = {
-    "cycle_time and the benchmarks": "hold times, which no other run repeats",
-    f"fits of over {MOST_SECONDS} s": "are drawn only from a study that has none shorter",
-}
 
 
 def report(title: str, findings: Iterable[Finding], *, every: bool = False) -> list[Finding]:
@@ -43,24 +40,25 @@ def report(title: str, findings: Iterable[Finding], *, every: bool = False) -> l
     return found
 
 
-def audit(published: Published, names: list[str], fits: int, seed: int) -> list[Finding]:
+def audit(published: Published, names: list[str], request: Request) -> list[Finding]:
     found = report("Checksums", checks.checksums(published))
     found += report("Code, against the fingerprints in the records", staleness(published))
     found += report("Verdicts, judged again", checks.verdicts(published))
     published.restore_inputs()
+    found += report("Summaries, rebuilt from the tables behind them", summaries(published))
+    sampled, left_out = plan(published, request)
     os.environ.update(ONE_THREAD)
     with ProcessPoolExecutor(checked_cores(None), get_context("spawn")) as pool:
         pictures = pool.map(partial(checks.picture, published), names)
-        sampled = sample(published, fits, seed) if fits else []
         futures = [pool.submit(attempt, published, *each) for each in sampled]
         found += report("Figures, drawn again from their tables", pictures)
         refitted = (future.result() for future in futures)
-        found += report(f"Fits, run again (--seed {seed} picks the same)", refitted, every=True)
+        title = f"Fits, run again (--seed {request.seed} picks the same)"
+        found += report(title, refitted, every=True)
     print("\nNever run again")
-    for subject, reason in (NEVER_REFITTED if fits else {"the fits": "none was asked for"}).items():
-        found.append(Finding(UNCHECKED, subject, reason))
-        print(f"  {UNCHECKED}: {subject}: {reason}")
-    return found
+    for finding in left_out:
+        print("  {}: {}: {}".format(*finding))
+    return found + left_out
 
 
 def main() -> int:
@@ -68,19 +66,28 @@ def main() -> int:
     parser.add_argument("figures", nargs="*", help="the figures to draw again (default: all)")
     parser.add_argument("--study", action="append", choices=STUDIES, default=[], help="only this")
     parser.add_argument("--folder", type=Path, default=ROOT / "figures")
-    parser.add_argument("--fits", type=int, default=2, help="of each study (default: 2)")
+    parser.add_argument("--fits", type=int, default=1, help="of each study (default: 1)")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="of the sample")
+    parser.add_argument(
+        "--refit", action="append", default=[], metavar="FIT", help="this in place of a sample"
+    )
+    parser.add_argument(
+        "--reseed", type=int, default=0, metavar="N", help="from 1: refit with other seeds"
+    )
     parser.add_argument("--strict", action="store_true", help="fail on a stale study too")
     arguments = parser.parse_args()
     if unknown := set(arguments.figures) - set(FIGURES):
         parser.error(f"there is no figure {unknown.pop()}; choose from {', '.join(FIGURES)}")
     if not (arguments.folder / "claims.csv").exists():
         parser.error(f"{arguments.folder} lacks claims.csv; is it the published figures?")
+    if min(arguments.seed, arguments.reseed) < 0:
+        parser.error("--seed and --reseed must not be negative")
+    request = Request(arguments.fits, arguments.seed, arguments.reseed, arguments.refit)
     with tempfile.TemporaryDirectory() as scratch:
         published = Published(arguments.folder, Path(scratch), arguments.study)
         names = arguments.figures or [name for study in published.studies for name in study.figures]
         try:
-            found = audit(published, names, max(arguments.fits, 0), arguments.seed)
+            found = audit(published, names, request)
         except InputError as error:
             parser.exit(2, f"error: {error}\n")
     counts = Counter(each.outcome for each in found)

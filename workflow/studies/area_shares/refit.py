@@ -1,23 +1,21 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-from functools import partial
-
-from compendium.refits import Finding, Refits, Row, Sample, compare, job_with
+from compendium.accounts import Fits, Rebuilt, by_rule
+from compendium.refits import Row, job_with
 from compendium.results import Results
 
-from .compute import fit_dataset
+from .compute import CLASSES, SIDE, fit_dataset
+from .tables import coverage
+
+STEP = 1 / (CLASSES * SIDE**2)  # one interval more or fewer
 
 
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(sample.results.table("area_shares_fits")):
-        yield partial(refit, sample.results, row)
+def again(results: Results, row: Row) -> Row:
+    dataset = int(row["fit"].split("/")[-1])
+    return fit_dataset(job_with(results, "area_shares"), row["truth"], dataset)
 
 
-def refit(results: Results, row: Row) -> Finding:
-    job = job_with(results, **results.settings()["area_shares"])
-    new = fit_dataset(job, row["truth"], int(row["fit"].split("/")[-1]))
-    # One width has an error of about 1 / sqrt(ESS) of itself, and the mean of many has less.
-    error = row["width"] / row["ess"] ** 0.5 / 3
-    return compare("area_shares", row["fit"], row, new, {"width": error})
+TABLES = [
+    Fits("area_shares_fits", again, {"width": 0, "joint": STEP}, samplers=["default"]),
+    Rebuilt("area_shares", lambda r: by_rule(coverage, {"fits": r.table("area_shares_fits")})),
+]

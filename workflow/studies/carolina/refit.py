@@ -1,31 +1,19 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-import tempfile
-from functools import partial
-from pathlib import Path
-from types import SimpleNamespace
-
-from compendium.refits import Finding, Refits, Row, Sample, compare, job_with
+from compendium.accounts import Fits
+from compendium.refits import Row
 from compendium.results import Results
-from studies.forest.blue_ridge import public_plots
+from studies.forest.refit import DEVIANCE, on_plots
+from studies.precision.refit import RATES
 
-from .compute import in_state, score_rank
-
-
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(sample.results.table("carolina"), 1):
-        yield partial(refit, sample.results, row)
+from .compute import acceptance, in_state, score_rank
 
 
-def refit(results: Results, row: Row) -> Finding:
-    job, forest = job_with(results), public_plots()
-    with tempfile.TemporaryDirectory() as scratch:
-        job.input = SimpleNamespace(
-            plots=Path(scratch, "plots.csv"), region=Path(scratch, "region")
-        )
-        forest.write_plots(job.input.plots)
-        forest.write_region(job.input.region)
-        new = score_rank(job, in_state(job), int(row["rank"]))
-    return compare("carolina", row["fit"], row, new, {"deviance": "mcse"})
+def again(results: Results, row: Row) -> Row:
+    job = on_plots(results)
+    job.params.agreement = {key: job.params.agreement[key] for key in ("knots", "rank")}
+    plots = in_state(job)
+    return score_rank(job, plots, row["rank"]) if "rank" in row else acceptance(job, plots)
+
+
+TABLES = [Fits("carolina", again, DEVIANCE), Fits("carolina_acceptance", again, RATES)]

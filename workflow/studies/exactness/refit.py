@@ -1,41 +1,51 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
+import numpy as np
+import pandas as pd
 
-import math
-from functools import partial
-
-from compendium.refits import (
-    Finding,
-    Refits,
-    Row,
-    Sample,
-    compare,
-    job_with,
-)
+from compendium.accounts import Beside, Fits, Rebuilt, by_rule
+from compendium.cases import Tables
+from compendium.refits import Row, job_with, sampling_of
 from compendium.results import Results
-from studies.forest.refit import fit_again
+from studies.forest.compute import fit_plots
+from studies.forest.refit import on_plots
+from studies.precision.from_exact import acceptance_rates
+from studies.precision.refit import RATES
 
-from .compute import KEPT_DRAWS, QUANTITIES, SCENARIOS, rank_truth
+from . import tables
+from .compute import QUANTITIES, SCENARIOS, rank_truth
+
+MEANS = {f"mean_{sampler}": "mcse" for sampler in ("hmc", "laplace")}
 
 
-def refits(sample: Sample) -> Refits:
-    yield partial(agreement, sample.results)
-    for row in sample.rows(sample.results.table("calibration")):
-        yield partial(calibration, sample.results, row)
-
-
-def calibration(results: Results, row: Row) -> Finding:
+def ranks(results: Results, row: Row) -> Row:
     job, name = job_with(results), row["fit"]
-    new = rank_truth(name, SCENARIOS[row["scenario"]], job.params.calibration, job.seed(name))
-    # A rank counts the draws below the truth, so it is binomial, in the effective number of draws.
-    error = KEPT_DRAWS * 0.5 / math.sqrt(min(row["ess"], KEPT_DRAWS))
-    return compare("calibration", name, row, new, dict.fromkeys(QUANTITIES, error))
+    return rank_truth(name, SCENARIOS[row["scenario"]], job.params.calibration, job.seed(name))
 
 
-def agreement(results: Results) -> Finding:
-    row = results.table("agreement_fits").query("sampler == 'hmc'").iloc[0].to_dict()
-    model = results.settings()["agreement"]
-    old = results.table("agreement").rename(columns=lambda name: name.removesuffix("_hmc"))
-    new = fit_again(results, row, model["rank"], model["knots"]).summary().loc[old["quantity"]]
-    return compare("agreement", row["fit"], old, new, {"mean": "mcse"})
+def agreement(results: Results, row: Row) -> Tables:
+    job = on_plots(results, **results.settings()["agreement"])
+    fit, new = fit_plots(job, row["fit"], job.params.rank, sampling_of(row))
+    if row["sampler"] == "hmc":
+        new |= acceptance_rates(fit, "laplace-mh", row["draws"], job.seed("agreement/cycles"))
+    means = fit.summary().rename(columns={"mean": f"mean_{row['sampler'].removesuffix('-mh')}"})
+    return {"agreement_fits": new, "agreement": means.reset_index()}
+
+
+def tests(results: Results) -> pd.DataFrame:
+    return by_rule(tables.calibration, {"ranks": results.table("calibration")}, "tests")
+
+
+def scores(results: Results) -> pd.DataFrame:
+    table = results.table("agreement")
+    gaps = table["mean_laplace"] - table["mean_hmc"]
+    return table.assign(z=gaps / np.hypot(table["mcse_hmc"], table["mcse_laplace"]))
+
+
+TABLES = [
+    Fits("calibration", ranks, dict.fromkeys(QUANTITIES, 1)),
+    Rebuilt("calibration_tests", tests),
+    Fits("agreement_fits", agreement, RATES),
+    Beside("agreement", "agreement_fits", MEANS, ["quantity"]),
+    Rebuilt("agreement", scores, columns=["z"]),
+]

@@ -1,36 +1,36 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
+import pandas as pd
 
-import math
-from functools import partial
-
-import numpy as np
-
-from compendium.refits import (
-    Finding,
-    Refits,
-    Sample,
-    compare,
-)
+from compendium.accounts import Fits
+from compendium.refits import Row
 from compendium.results import Results
-from studies.forest.refit import fit_again
+from studies.forest.refit import (
+    CELLS,
+    DEVIANCE,
+    PLACE,
+    chances,
+    mean_and_error,
+    one_chain,
+    short_fit,
+)
 
-DRAWS, CELLS = 150, 20
+
+def again(results: Results, row: Row) -> pd.DataFrame:
+    """At some of the cells. The table holds thousandths."""
+    cells = results.table("explorer").sample(CELLS, random_state=row["audit_seed"])
+    draws = chances(short_fit(results, results.settings()["explorer"]["rank"]), cells)
+    found = mean_and_error("share", draws.values)
+    index = pd.MultiIndex.from_frame(cells[PLACE])
+    columns = {k: pd.DataFrame(1000 * v, index, draws["class"].values) for k, v in found.items()}
+    return pd.concat(columns, axis=1).stack().rename_axis([*PLACE, "class"]).reset_index()
 
 
-def refits(sample: Sample) -> Refits:
-    yield partial(refit, sample.results, int(sample.rng.integers(2**31)))
+def by_class(results: Results, name: str) -> pd.DataFrame:
+    return results.table(name).melt(PLACE, var_name="class", value_name="share")
 
 
-def refit(results: Results, seed: int) -> Finding:
-    """A short chain, against the published map at some of its cells."""
-    row = results.table("explorer_fit").iloc[0].to_dict()
-    cells = results.table("explorer").sample(CELLS, random_state=seed).set_index(["x_km", "y_km"])
-    fit = fit_again(results, row, row["rank"], chains=1, warmup=DRAWS, draws=DRAWS)
-    new = fit.predict_interval(np.array(list(cells.index))).sel({"class": list(cells)})
-    # A 90% interval spans 3.3 standard deviations. The table is rounded to a thousandth.
-    error = (new["upper"] - new["lower"]).values / 3.3 / math.sqrt(DRAWS / 4) + 0.0005
-    return compare(
-        "explorer", row["fit"], {"map": cells / 1000}, {"map": new["mean"]}, {"map": error}
-    )
+TABLES = [
+    Fits("explorer", again, {"share": "share_error"}, by="", keys=[*PLACE, "class"], read=by_class),
+    Fits("explorer_fit", one_chain, DEVIANCE),
+]

@@ -1,15 +1,5 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
+from studies.held_out.refit import comparison
 
-from functools import partial
-
-from compendium.refits import (
-    Refits,
-    Sample,
-)
-from studies.held_out.refit import refit
-
-
-def refits(sample: Sample) -> Refits:
-    yield partial(refit, sample.results, "head_to_head")
+TABLES = comparison("head_to_head")

@@ -1,16 +1,19 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-from compendium.refits import (
-    Refits,
-    Sample,
-)
+from compendium.accounts import Beside, Fits, Unchecked, case_of
 
 from . import compute
 
+# These fits draw nothing, so they must agree within a few steps: a site, or a printed digit.
+MAPS, JURA, KEYS, XY = "truncated_scores", "jura_scores", ["case", "method"], ["x", "y"]
+SCORES = dict.fromkeys(("accuracy", "transiogram_error", "log_score", "outside"), 3e-4)
+COUNTS = {"correct": 0.25, "correct_held_out": 0.25, "over_bme": 0.25, "log_score": 3e-4}
 
-def refits(sample: Sample) -> Refits:
-    # These fits draw nothing. Another processor may still tip a close call of cross-validation.
-    errors = {"truncated_scores": {"accuracy": 0.002}, "jura_scores": {"correct_held_out": 0.3}}
-    return sample.cases(compute, errors)
+TABLES = [
+    Fits(MAPS, case_of(compute), SCORES, by="case", keys=KEYS),
+    Beside("truncated_stated", MAPS, SCORES, ["method", "range", "dataset"]),
+    Beside("truncated_maps", MAPS, {f"{name}_first": 0.01 for name in compute.PUBLISHED}, XY),
+    Fits(JURA, case_of(compute), COUNTS, by="case", keys=KEYS),
+    Beside("jura_maps", JURA, dict.fromkeys(compute.PUBLISHED, 0), XY),
+    Unchecked("transiograms", "is the mean of each map's curves, which are not published"),
+]

@@ -1,14 +1,24 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-from compendium.refits import (
-    Refits,
-    Sample,
-)
+from compendium.accounts import Beside, Fits, case_of
 
 from . import compute
 
+again = case_of(compute)
+FIT: dict[str, str | float] = {"tau2": "tau2_mcse", "D": "D_mcse", "DIC": 0, "rmse": 0}
+XY, MAP = ["x", "y"], {"mean": 1e-4}
+SURFACES = dict.fromkeys(("convolution", "predictive", "modified-predictive"), 1e-3)
 
-def refits(sample: Sample) -> Refits:
-    return sample.cases(compute, {table: {"tau2": "tau2_mcse"} for table in compute.FIT_TABLES})
+TABLES = [
+    Fits("lecture_table", again, FIT | {"variance_kept": 0}, by="case"),
+    Beside("lecture_surfaces", "lecture_table", SURFACES, XY),
+    Fits("adaptive_fits", again, FIT, by="case"),
+    Beside("adaptive_sine", "adaptive_fits", MAP, ["way", "x"]),
+    Beside("adaptive_surface", "adaptive_fits", MAP, ["way", *XY]),
+    Fits("coregional_fits", again, FIT, by="case"),
+    Beside("correlation_maps", "coregional_fits", MAP, ["data", "model", "pair", *XY]),
+    Fits("relevance_fits", again, FIT, by="case"),
+    Beside("relevance", "relevance_fits", {"median": 0}, ["dataset", "input"]),
+    Fits("bridge_fits", lambda results, _: again(results, {"case": "bridge"}), FIT, by=""),
+    Beside("bridge", "bridge_fits", {"gaussian": 1e-4, "softmax": 1e-4}, ["outcome", *XY]),
+]

@@ -1,31 +1,59 @@
-"""How the audit fits a sample of this study again."""
-
-from __future__ import annotations
+"""How the audit checks this study's tables."""
 
 from functools import partial
 
-from compendium.refits import (
-    Finding,
-    Refits,
-    Row,
-    Sample,
-    compare,
-    job_with,
-    sampling_of,
-)
+import pandas as pd
+
+from compendium.accounts import Fits, Rebuilt, Unchecked
+from compendium.refits import Row, job_with, sampling_of
 from compendium.results import Results
 
-from .compute import exact_run
+from .compute import compare_on, exact_run, line_through
+from .from_exact import BLOCKS
+from .tables import mean_lines
+
+FITS, SLOPES, LINE = "precision_fits", "precision_slopes", ["slope", "intercept", "r2"]
+RATES = {f"accept_{block}": f"accept_{block}_se" for block in BLOCKS}
+NESTED: dict[str, str | float] = {"slope": "slope_se", "intercept": 0, "r2": 0}
+PAPERS_CHAIN = "the paper's own chain has not converged, so another run of it would differ widely"
 
 
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(sample.results.table("acceptance"), 1):
-        yield partial(refit, sample.results, "acceptance", row)
-
-
-def refit(results: Results, subject: str, row: Row) -> Finding:
+def rates(results: Results, row: Row) -> Row:
     job = job_with(results)
-    design = job.params.design | {"knots": row["knots"]}
-    new = exact_run(job, design, row["omega"], row["dataset"], sampling_of(row), row["proposal"])[2]
-    errors = {f"accept_{block}": f"accept_{block}_se" for block in ("w", "mu")}
-    return compare(subject, row["fit"], row, new, errors)
+    design, case = job.params.design | {"knots": row["knots"]}, (row["omega"], row["dataset"])
+    return exact_run(job, design, *case, sampling_of(row), row["proposal"])[2]
+
+
+def nested(results: Results, row: Row) -> list[Row]:
+    return compare_on(job_with(results), row["omega"], row["dataset"])[1]
+
+
+def at_main_knots(results: Results) -> pd.DataFrame:
+    runs = results.table("acceptance")
+    return runs[runs["knots"] == results.settings()["design"]["knots"]]
+
+
+def lines(x: str, y: str, results: Results) -> pd.DataFrame:
+    """Through the points of Figure 2."""
+    panels = results.table("fig2_nested_laplace").groupby("omega")
+    return pd.DataFrame([line_through(each[x].values, each[y].values) for _, each in panels])
+
+
+def on_points(table: str, where: str, x: str, y: str) -> Rebuilt:
+    return Rebuilt(table, partial(lines, x, y), where=where, columns=LINE, within=1e-4)
+
+
+TABLES = [
+    Fits("acceptance", rates, RATES),
+    Fits(FITS, nested, NESTED | RATES, where="role == 'nested'", longest=50),
+    Rebuilt(FITS, lambda r: at_main_knots(r).assign(role="check"), where="role == 'check'"),
+    Unchecked(FITS, PAPERS_CHAIN, where="role == 'exact'"),
+    Rebuilt(SLOPES, lambda results: mean_lines(results.table(FITS)), where="reference == 'hmc'"),
+    Unchecked(
+        SLOPES, "its errors against the paper's chain need the draws", where="datasets.isna()"
+    ),
+    on_points(SLOPES, "reference == 'laplace-mh'", "paper", "nested"),
+    on_points(FITS, "role == 'nested' and dataset == 1", "exact", "nested"),
+    on_points(FITS, "role == 'exact'", "exact", "paper"),
+    Unchecked("fig2_nested_laplace", "is checked only by the lines through its points"),
+]

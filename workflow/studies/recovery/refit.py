@@ -1,33 +1,20 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-import math
-from functools import partial
-
-from compendium.refits import (
-    Finding,
-    Refits,
-    Row,
-    Sample,
-    compare,
-    job_with,
-)
+from compendium.accounts import Fits, Rebuilt, by_rule
+from compendium.refits import Row, job_with
 from compendium.results import Results
 
 from .compute import STUDIES, fit_variant
+from .tables import recovery
 
 
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(sample.results.table("recovery_fits")):
-        yield partial(refit, sample.results, row)
-
-
-def refit(results: Results, row: Row) -> Finding:
-    job, dataset = job_with(results, **results.settings()["recovery"]), row["fit"].split("/")[-1]
+def again(results: Results, row: Row) -> Row:
     (variant,) = (v for v in STUDIES[row["study"]] if v[:2] == (row["curve"], row["size"]))
-    new = fit_variant(job, row["study"], variant, int(dataset))
-    # Each mean logit is off by about rmse / sqrt(draws), and most of that cancels over the sites.
-    return compare(
-        "recovery", row["fit"], row, new, {"rmse": row["rmse"] / math.sqrt(row["draws"]) / 3}
-    )
+    dataset = int(row["fit"].split("/")[-1])
+    return fit_variant(job_with(results, "recovery"), row["study"], variant, dataset)
+
+
+TABLES = [
+    Fits("recovery_fits", again, {"rmse": 0, "coverage": 1 / 750}),  # of 250 sites by 3 logits
+    Rebuilt("recovery", lambda r: by_rule(recovery, {"fits": r.table("recovery_fits")})),
+]

@@ -1,14 +1,38 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-from compendium.refits import (
-    Refits,
-    Sample,
-)
+from compendium.accounts import Fits
+from compendium.refits import Row, job_with, sampling_of
+from compendium.results import Results
+from studies.forest.refit import on_plots
+from studies.precision.compute import run_at
+from studies.precision.refit import NESTED, RATES
+from studies.simulation.refit import SCORES, scores
 
 from . import compute
 
 
-def refits(sample: Sample) -> Refits:
-    return sample.cases(compute, {"sensitivity_fits": {"waic": "waic_mcse"}})
+def rank(results: Results, row: Row) -> Row:
+    job = job_with(results)
+    draws = job.params.sensitivity["sampling"]["draws"]
+    return scores(job, compute.varied(job.params, row["variant"]), draws, row)
+
+
+def run(results: Results, row: Row) -> Row:
+    """An exact fit, and from its draws the acceptance or nested Laplace's line."""
+    job, study = job_with(results), f"sensitivity/{row['variant']}"
+    design = compute.varied(job.params, row["variant"])
+    if row["sampler"] == "nested-laplace":
+        exact = {"sampler": "hmc", **job.params.sensitivity["exact"]}
+        data, fit, _ = run_at(job, design, row["omega"], exact, study)
+        return compute.nested_line(job, row["fit"], fit, data.test)
+    design["knots"] = row["knots"]
+    _, fit, new = run_at(job, design, row["omega"], sampling_of(row), study)
+    return new | compute.accepted(job, fit, row["fit"])
+
+
+TABLES = [
+    Fits("sensitivity_fits", rank, SCORES),
+    Fits("sensitivity_runs", run, RATES),
+    Fits("sensitivity_slopes", run, NESTED | {"slope": "se", "r2": "r2_se"}),
+    Fits("sensitivity_forest", lambda r, row: compute.on_plots(on_plots(r), row["variant"]), RATES),
+]

@@ -1,40 +1,38 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
-
-import math
-from functools import partial
 from typing import Any
 
+import pandas as pd
+
 import rrsm
-from compendium.refits import (
-    Finding,
-    Refits,
-    Row,
-    Sample,
-    compare,
-    job_with,
-    sampling_of,
-)
+from compendium.accounts import Fits, Rebuilt, by_rule
+from compendium.jobs import Job
+from compendium.refits import Row, job_with, sampling_of
 from compendium.results import Results
 
 from .design import fit_priors, score_rank, simulate_dataset
+from .tables import figure_1
+
+SCORES: dict[str, str | float] = {"waic": "waic_mcse", "loo": 0, "lpd": 0}
 
 
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(sample.results.table("simulation_fits")):
-        yield partial(refit, sample.results, "fig1_rank_selection", row)
-
-
-def refit(results: Results, subject: str, row: Row) -> Finding:
-    job = job_with(results)
-    design, draws = job.params.design, job.params.simulation["test_draws"]
+def scores(job: Job, design: dict[str, Any], test_draws: int, row: Row) -> Row:
     data = simulate_dataset(design, job.seed(f"simulation/data/{int(row['dataset'])}"))
-    model: dict[str, Any] = {"rank": row["rank"], "priors": fit_priors(design)}
+    priors, name = fit_priors(design), row["fit"]
     if row["rank"] == "auto":
-        model["priors"] = rrsm.Priors(mu_sd=model["priors"].mu_sd, phi=model["priors"].phi)
-    new = score_rank(row["fit"], data, sampling_of(row), draws, seed=job.seed(row["fit"]), **model)
-    # No error of the test lpd is kept. It grows as the root of the sites, as WAIC's does.
-    scale = math.sqrt(len(data.test) / len(data.train))
-    errors = {"waic": "waic_mcse", "loo": "waic_mcse", "lpd": scale * row["waic_mcse"]}
-    return compare(subject, row["fit"], row, new, errors)
+        priors = rrsm.Priors(mu_sd=priors.mu_sd, phi=priors.phi)
+    model = {"rank": row["rank"], "priors": priors, "seed": job.seed(name)}
+    return score_rank(name, data, sampling_of(row), test_draws, **model)
+
+
+def again(results: Results, row: Row) -> Row:
+    job = job_with(results, "simulation")
+    return scores(job, job.params.design, job.params.test_draws, row)
+
+
+def summary(results: Results) -> pd.DataFrame:
+    rank = results.settings()["design"]["rank"]
+    return by_rule(figure_1, {"fits": results.table("simulation_fits")}, true_rank=rank)
+
+
+TABLES = [Fits("simulation_fits", again, SCORES), Rebuilt("fig1_rank_selection", summary)]

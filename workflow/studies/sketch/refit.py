@@ -1,27 +1,7 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
+from compendium.accounts import Rebuilt, by_rule
 
-from functools import partial
+from .compute import tabulate
 
-import pandas as pd
-
-from compendium.refits import (
-    Finding,
-    Refits,
-    Sample,
-    compare,
-)
-from compendium.results import Results
-
-from .compute import OMEGAS, curves
-
-
-def refits(sample: Sample) -> Refits:
-    yield partial(refit, sample.results)
-
-
-def refit(results: Results) -> Finding:
-    """Nothing is random, so the only error is the table's rounding."""
-    old, new = results.table("laplace_sketch"), pd.concat(map(curves, OMEGAS))
-    return compare("laplace_sketch", "the quadrature", old, new, dict.fromkeys(old, 1e-6))
+TABLES = [Rebuilt("laplace_sketch", lambda _: by_rule(tabulate, {}))]

@@ -1,18 +1,9 @@
-"""How the audit fits a sample of this study again."""
+"""How the audit checks this study's tables."""
 
-from __future__ import annotations
+from compendium.accounts import Fits, Rebuilt
+from studies.precision.refit import RATES, at_main_knots, rates
 
-from functools import partial
-
-from compendium.refits import (
-    Refits,
-    Sample,
-)
-from studies.precision.refit import refit
-
-
-def refits(sample: Sample) -> Refits:
-    for row in sample.rows(
-        sample.results.table("skew_acceptance").query("proposal == 'skew-mh'"), 1
-    ):
-        yield partial(refit, sample.results, "skew_acceptance", row)
+TABLES = [
+    Fits("skew_acceptance", rates, RATES, keys=["fit", "proposal"], where="proposal == 'skew-mh'"),
+    Rebuilt("skew_acceptance", at_main_knots, where="proposal == 'laplace-mh'"),
+]

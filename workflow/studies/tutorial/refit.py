@@ -1,27 +1,29 @@
-"""How the audit fits a sample of this study again."""
-
-from __future__ import annotations
+"""How the audit checks this study's tables."""
 
 import tempfile
-from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
+from compendium.accounts import Fits
+from compendium.fits import SEED_SHIFT
 from compendium.jobs import read_table
-from compendium.refits import Finding, Refits, Sample, compare, job_with
+from compendium.refits import Row, job_with
 from compendium.results import Results
 
 from .compute import commands, session, with_files
 
-ERROR = 0.003  # of the mean log score, from converged fits to the same folds
+
+def scores(results: Results, name: str) -> pd.DataFrame:
+    return pd.DataFrame([results.record(name)[each] for each in ("model", "baseline")])
 
 
-def refits(sample: Sample) -> Refits:
-    yield partial(refit, sample.results)
-
-
-def refit(results: Results) -> Finding:
-    old, job = results.record("tutorial"), job_with(results, **results.settings()["tutorial"])
+def again(results: Results, _: Row) -> pd.DataFrame:
+    """The command's seed also draws the folds, so other seeds spread wider than the chains do."""
+    command = commands(job_with(results, "tutorial").params)["validate"]
     with tempfile.TemporaryDirectory() as scratch:
-        session(commands(job.params)["validate"], with_files(Path(scratch)))
-        new = read_table(Path(scratch, "scores.csv")).iloc[0]
-    return compare("tutorial", "its validation", old["model"], new, {"log_score": ERROR})
+        session(f"{command} --seed {1 + SEED_SHIFT.get()}", with_files(Path(scratch)))
+        return read_table(Path(scratch, "scores.csv"))
+
+
+TABLES = [Fits("tutorial", again, {"log_score": 0}, by="", keys=["model"], longest=0, read=scores)]
