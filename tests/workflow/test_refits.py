@@ -67,14 +67,16 @@ def test_a_sampler_is_run_even_if_all_its_fits_are_long(refits):
     assert any("nested-laplace" in each.samplers for each in sampling.sample(slow, 1, 0))
 
 
-def test_what_comes_beside_a_refit_has_one():
+def test_the_declared_keys_tell_the_published_rows_apart_and_the_columns_exist():
     for study in STUDIES.values():
         own = sampling.accounts(study)
         refitted = {each.table for each in own if isinstance(each, Fits)}
         for each in own:
-            if isinstance(each, Beside):
-                assert each.of in refitted
-                assert set(each.keys) < set(PUBLISHED.results.table(each.table))
+            if isinstance(each, Fits | Beside):
+                table = getattr(each, "read", Results.table)(PUBLISHED.results, each.table)
+                assert not table.duplicated(list(each.keys)).any(), each.table
+                assert set(each.numbers) <= set(table), each.table
+                assert getattr(each, "of", each.table) in refitted
 
 
 def test_an_unknown_fit_is_refused():

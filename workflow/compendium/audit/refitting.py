@@ -111,6 +111,8 @@ def paired(account: Fits | Beside, published: pd.DataFrame, new: object) -> pd.D
     rows = pd.read_csv(text, keep_default_na=False, na_values=[""])
     old = rows[keys].merge(published, "left", keys, validate="many_to_one")
     names = [", ".join(map(str, key)) for key in rows[keys].itertuples(index=False)]
+    if isinstance(account, Fits):  # a run may fill only some columns of a table beside its own
+        rows = rows.reindex(columns=list(dict.fromkeys([*rows, *account.numbers])))
     parts = []
     for column, error in account.numbers.items():
         if column in rows:

@@ -6,12 +6,13 @@ from . import compute
 
 # These fits draw nothing, so they must agree within a few steps: a site, or a printed digit.
 MAPS, JURA, KEYS, XY = "truncated_scores", "jura_scores", ["case", "method"], ["x", "y"]
-SCORES = dict.fromkeys(("accuracy", "transiogram_error", "log_score", "outside"), 3e-4)
+STATED = dict.fromkeys(("accuracy", "transiogram_error"), 3e-4)
+SCORES = STATED | dict.fromkeys(("log_score", "outside"), 3e-4)
 COUNTS = {"correct": 0.25, "correct_held_out": 0.25, "over_bme": 0.25, "log_score": 3e-4}
 
 TABLES = [
     Fits(MAPS, case_of(compute), SCORES, by="case", keys=KEYS),
-    Beside("truncated_stated", MAPS, SCORES, ["method", "range", "dataset"]),
+    Beside("truncated_stated", MAPS, STATED, ["method", "range", "dataset"]),
     Beside("truncated_maps", MAPS, {f"{name}_first": 0.01 for name in compute.PUBLISHED}, XY),
     Fits(JURA, case_of(compute), COUNTS, by="case", keys=KEYS),
     Beside("jura_maps", JURA, dict.fromkeys(compute.PUBLISHED, 0), XY),

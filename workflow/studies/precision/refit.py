@@ -24,8 +24,15 @@ def rates(results: Results, row: Row) -> Row:
     return exact_run(job, design, *case, sampling_of(row), row["proposal"])[2]
 
 
+def as_long_as(row: Row) -> Row:
+    """Nested Laplace mixes so slowly that new chains could be extended many times over."""
+    return {"draws": int(row["draws"]), "extensions": 0}
+
+
 def nested(results: Results, row: Row) -> list[Row]:
-    return compare_on(job_with(results), row["omega"], row["dataset"])[1]
+    job = job_with(results)
+    job.params.precision["nested"] |= as_long_as(row)
+    return compare_on(job, row["omega"], row["dataset"])[1]
 
 
 def at_main_knots(results: Results) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """How the audit checks this study's tables."""
 
+import pandas as pd
+
 from compendium.accounts import Fits
 from compendium.refits import Row, job_with, sampling_of
 from compendium.results import Results
 from studies.forest.refit import on_plots
 from studies.precision.compute import run_at
-from studies.precision.refit import NESTED, RATES
+from studies.precision.refit import NESTED, RATES, as_long_as
 from studies.simulation.refit import SCORES, scores
 
 from . import compute
@@ -22,6 +24,8 @@ def run(results: Results, row: Row) -> Row:
     job, study = job_with(results), f"sensitivity/{row['variant']}"
     design = compute.varied(job.params, row["variant"])
     if row["sampler"] == "nested-laplace":
+        if pd.notna(row["draws"]):  # or else its chains broke down
+            job.params.sensitivity["laplace"] |= as_long_as(row)
         exact = {"sampler": "hmc", **job.params.sensitivity["exact"]}
         data, fit, _ = run_at(job, design, row["omega"], exact, study)
         return compute.nested_line(job, row["fit"], fit, data.test)
