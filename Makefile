@@ -12,6 +12,8 @@
 
 PYTHON ?= python3
 PROFILE ?= quick
+# Packages are installed without bytecode, so every process would compile them anew.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 REPRODUCE = $(BIN)/python -m rrsm reproduce $(if $(CONFIG),--config "$(CONFIG)") $(if $(CORES),--cores $(CORES))
 
