@@ -16,8 +16,10 @@ import yaml
 from .. import ROOT, catalogue, records
 from ..jobs import Job, write_json
 from ..results import Results
+from ..workers import ONE_THREAD
 from . import cost, provenance, teaching, templates
 
+ALSO_RUNS = ("compendium.book.kernel",)
 FIGURES = ROOT / "figures"
 PUBLISHED = catalogue.published_folders(FIGURES)
 
@@ -50,10 +52,10 @@ def build(
             (source / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
         # The notebooks must run in this interpreter, whatever `python` means on the path.
         path_first = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-        jupyter_book = "from jupyter_book.cli.main import main; main()"
+        jupyter_book = [sys.executable, "-P", str(Path(__file__).with_name("kernel.py"))]
         subprocess.run(
-            [sys.executable, "-c", jupyter_book, "build", str(source), "-W", "--keep-going", "-q"],
-            env={**os.environ, "PATH": path_first},
+            [*jupyter_book, "build", str(source), "-W", "--keep-going", "-q"],
+            env={**os.environ, **ONE_THREAD, "PATH": path_first},
             stdout=subprocess.DEVNULL,
             check=True,
         )
