@@ -20,7 +20,7 @@ forest:
   fia_weighted: {value: false, kind: switch, provenance: assumed, note: "With fia_dir, count live trees per acre (TPA_UNADJ) and not rows. The paper says only most frequent."}
   knots: {value: 1000, quick: 100, test: 15, kind: count, provenance: assumed, note: "Drawing them from the plots at random is stated; their number is not."}
   lowest_rank: {value: 1, kind: count, provenance: assumed, note: "A ternary search on WAIC, with nine candidates, is stated."}
-  highest_rank: {value: 15, test: 4, kind: count, provenance: assumed, note: "Lowered to full rank if there are fewer classes."}
+  highest_rank: {value: 15, quick: 9, test: 4, kind: count, provenance: assumed, note: "Lowered to full rank if there are fewer classes."}
   every_rank: {value: false, full: true, test: true, kind: switch, provenance: assumed, note: "Whether to fit the ranks that the search skips too, so as to judge it."}
   priors:
     mu_sd: {value: 3.0, kind: positive, provenance: assumed}
@@ -30,15 +30,15 @@ forest:
   sampling:
     sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 1, kind: count, provenance: assumed}
-    warmup: {value: 3000, full: 300, quick: 60, test: 15, kind: natural, provenance: assumed, note: "As stated for the simulation."}
-    draws: {value: 10000, full: 600, quick: 100, test: 20, kind: draws, provenance: assumed, note: "As stated for the simulation."}
+    warmup: {value: 3000, full: 300, quick: 40, test: 15, kind: natural, provenance: assumed, note: "As stated for the simulation."}
+    draws: {value: 10000, full: 600, quick: 40, test: 20, kind: draws, provenance: assumed, note: "As stated for the simulation."}
     extensions: {value: 0, full: 1, quick: 0, test: 0, kind: natural, provenance: assumed}
   timing:
     ranks: {value: [1, 4, 8, 12, 15], test: [1, 2, 3], kind: counts, minItems: 3, provenance: assumed, note: "Ranks at which a cycle of the paper's sampler is timed."}
-    cycles: {value: 4, full: 12, quick: 3, test: 2, kind: count, minimum: 2, provenance: assumed, note: "Timed at each rank."}
+    cycles: {value: 4, full: 12, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed, note: "Timed at each rank."}
   maps:
     cell_km: {value: 1.0, test: 5.0, kind: positive, provenance: stated, note: "The prediction grid."}
-    draws: {value: 400, quick: 50, test: 10, kind: count, provenance: assumed, note: "Draws behind each map."}
+    draws: {value: 400, quick: 20, test: 10, kind: count, provenance: assumed, note: "Draws behind each map."}
     one_class: {value: "", kind: text, provenance: assumed, note: "The class of Figure 5a. Empty means yellow-poplar, or else the most frequent class."}
     union: {value: "", kind: text, provenance: assumed, note: "Figure 5b joins the classes with this word in their name. Empty means the oaks, or else the three most frequent classes."}
     occurrence: {value: "", kind: text, provenance: assumed, note: "The class of Figure 5c. Empty means loblolly pine, or else the class nearest 2% of the plots."}

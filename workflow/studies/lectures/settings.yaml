@@ -50,8 +50,8 @@ lectures:
     knots: {value: 26, quick: 12, test: 4, kind: count, provenance: stated}
     sampling:
       chains: {value: 2, quick: 1, test: 1, kind: count, provenance: assumed}
-      warmup: {value: 300, quick: 25, test: 4, kind: natural, provenance: assumed}
-      draws: {value: 700, quick: 24, test: 16, kind: draws, provenance: assumed}
+      warmup: {value: 300, quick: 15, test: 4, kind: natural, provenance: assumed}
+      draws: {value: 700, quick: 16, test: 16, kind: draws, provenance: assumed}
       extensions: {value: 5, quick: 0, test: 0, kind: natural, provenance: assumed}
   relevance:
     datasets: {value: 4, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed}
