@@ -20,5 +20,5 @@ calibration:
 agreement:
   knots: {value: 25, test: 5, kind: count, provenance: assumed, note: "Few, so that the paper's sampler can mix. This study is ours."}
   rank: {value: 1, kind: count, provenance: assumed}
-  hmc_draws: {value: 1000, quick: 60, test: 16, kind: draws, provenance: assumed, note: "In each of two chains, after a quarter as many of warm-up."}
-  laplace_draws: {value: 6000, quick: 50, test: 16, kind: draws, provenance: assumed, note: "Likewise."}
+  hmc_draws: {value: 1000, quick: 48, test: 16, kind: draws, provenance: assumed, note: "In each of two chains, after a quarter as many of warm-up."}
+  laplace_draws: {value: 6000, quick: 40, test: 16, kind: draws, provenance: assumed, note: "Likewise."}

@@ -30,7 +30,7 @@ forest:
   sampling:
     sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 1, kind: count, provenance: assumed}
-    warmup: {value: 3000, full: 300, quick: 40, test: 15, kind: natural, provenance: assumed, note: "As stated for the simulation."}
+    warmup: {value: 3000, full: 300, quick: 30, test: 15, kind: natural, provenance: assumed, note: "As stated for the simulation."}
     draws: {value: 10000, full: 600, quick: 40, test: 20, kind: draws, provenance: assumed, note: "As stated for the simulation."}
     extensions: {value: 0, full: 1, quick: 0, test: 0, kind: natural, provenance: assumed}
   timing:

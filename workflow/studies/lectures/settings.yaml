@@ -19,7 +19,7 @@ lectures:
   jobs: {value: 12, quick: 2, test: 1, kind: count, provenance: assumed, note: "Jobs that share the cases. It alters no result."}
   nugget:
     datasets: {value: 8, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed, note: "The lectures have one."}
-    sites: {value: 1100, test: 40, kind: count, minimum: 20, provenance: derived, note: "With no surface, the lectures' sum of squared errors, G, divided by their nugget. The unit square is assumed."}
+    sites: {value: 1100, quick: 500, test: 40, kind: count, minimum: 20, provenance: derived, note: "With no surface, the lectures' sum of squared errors, G, divided by their nugget. The unit square is assumed."}
     knots: {value: [36, 16, 64], quick: [36, 16], test: [4], kind: counts, provenance: assumed, note: "The table and the claims use the first."}
     truth:
       beta: {value: 8.25, kind: number, provenance: stated}
@@ -55,7 +55,7 @@ lectures:
       extensions: {value: 5, quick: 0, test: 0, kind: natural, provenance: assumed}
   relevance:
     datasets: {value: 4, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed}
-    sites: {value: 150, quick: 100, test: 20, kind: count, minimum: 20, provenance: assumed}
+    sites: {value: 150, quick: 70, test: 20, kind: count, minimum: 20, provenance: assumed}
     inputs: {value: 20, quick: 10, test: 4, kind: count, minimum: 4, provenance: assumed, note: "Three of them matter."}
     sampling:
       chains: {value: 2, quick: 1, test: 1, kind: count, provenance: assumed}

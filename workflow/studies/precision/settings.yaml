@@ -28,6 +28,6 @@ precision:
     thin: {value: 10, quick: 2, test: 1, kind: count, provenance: assumed, note: "Cycles to a draw."}
     extensions: {value: 0, full: 24, quick: 0, test: 0, kind: natural, provenance: assumed}
   knots:
-    counts: {value: [25, 100, 400], quick: [25, 100], test: [4], kind: counts, provenance: assumed, note: "Tried beside the design's own number."}
+    counts: {value: [25, 100, 400], quick: [25, 49], test: [4], kind: counts, provenance: assumed, note: "Tried beside the design's own number."}
     warmup: {value: 3000, full: 200, quick: 40, test: 5, kind: natural, provenance: assumed, note: "Of the exact sampler, with these numbers of knots."}
     draws: {value: 10000, full: 200, quick: 24, test: 20, kind: draws, provenance: assumed, note: "Exact draws, at most, from each of which one cycle measures acceptance."}

@@ -13,7 +13,7 @@ design:
   test_sites: {value: 2250, test: 84, kind: count, provenance: stated, note: "The rest of the grid, 250 sites, is for training."}
   classes: {value: 5, test: 4, kind: count, minimum: 2, provenance: assumed, note: "The paper calls the number modest."}
   rank: {value: 2, kind: count, provenance: assumed, note: "The true rank."}
-  knots: {value: 225, test: 16, kind: count, provenance: assumed, note: "A regular grid is stated; its size is not."}
+  knots: {value: 225, quick: 100, test: 16, kind: count, provenance: assumed, note: "A regular grid is stated; its size is not."}
   range: {value: 0.2, kind: positive, provenance: assumed, note: "A fixed range is stated; its value is not."}
   priors:
     mu_sd: {value: 1.0, kind: positive, provenance: assumed, note: "Also the law that generates mu."}
@@ -22,13 +22,13 @@ design:
     phi: {value: [4.0, 20.0], kind: shape_rate, provenance: assumed, note: "Shape and rate."}
 
 simulation:
-  datasets: {value: 100, quick: 3, test: 3, kind: count, minimum: 2, provenance: assumed, note: "Simulated data sets."}
+  datasets: {value: 100, quick: 4, test: 3, kind: count, minimum: 2, provenance: assumed, note: "Simulated data sets."}
   ranks: {value: [1, 2, 3, 4], test: [1, 2, 3], kind: counts, provenance: assumed, note: "The paper tries every rank."}
-  batch: {value: 1, full: 4, quick: 3, test: 3, kind: count, provenance: assumed, note: "Data sets in a job. It alters no result."}
+  batch: {value: 1, full: 4, quick: 2, test: 3, kind: count, provenance: assumed, note: "Data sets in a job. It alters no result."}
   test_draws: {value: 10000, full: 800, quick: 50, test: 20, kind: count, provenance: assumed, note: "Draws behind each test lpd."}
   sampling:
     sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 2, kind: count, provenance: assumed}
-    warmup: {value: 3000, full: 150, quick: 50, test: 15, kind: natural, provenance: stated}
-    draws: {value: 10000, full: 400, quick: 60, test: 20, kind: draws, provenance: stated, note: "In each chain."}
+    warmup: {value: 3000, full: 150, quick: 80, test: 15, kind: natural, provenance: stated}
+    draws: {value: 10000, full: 400, quick: 100, test: 20, kind: draws, provenance: stated, note: "In each chain."}
     extensions: {value: 0, full: 5, quick: 0, test: 0, kind: natural, provenance: assumed, note: "How often an unconverged fit gets that many draws again."}
