@@ -12,6 +12,8 @@ from .catalogue import FIGURES
 from .drawing import new_figure
 from .results import Results
 
+DPI, DRAFT_DPI = 220, 150
+
 
 def render(name: str, results: Results, folder: Path, *warnings: str) -> None:
     """Write NAME.png and NAME.pdf in `folder`.
@@ -33,4 +35,6 @@ def render(name: str, results: Results, folder: Path, *warnings: str) -> None:
         ("pdf", {"CreationDate": None}),
     ):
         with replacing(folder / f"{name}.{kind}") as scratch:
-            figure.savefig(scratch, format=kind, dpi=220, metadata=metadata)
+            figure.savefig(scratch, format=kind, dpi=DRAFT_DPI if text else DPI, metadata=metadata)
+        if text:  # laying out is much of the work, and a draft's PDF can do with the PNG's layout
+            figure.set_layout_engine("none")
