@@ -28,6 +28,7 @@ gc.set_threshold({threshold})
 os.chdir({folder!r})
 get_ipython().page_warnings = warnings.catch_warnings()
 get_ipython().page_warnings.__enter__()
+gc.freeze()  # or the collection that ends a reset would search all the libraries
 get_ipython().reset()
 """
 AFTER_PAGE = """
