@@ -1,6 +1,7 @@
 """Paths, and slow, obvious twins of the library's algebra."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,23 @@ def small_model(sites=25, knots=9, classes=4, rank=2, seed=0):
     options = {"classes": classes, "rank": rank, "knots": rng.random((knots, 2)), "priors": priors}
     truth = rrsm.simulate(coords, trials=rng.integers(1, 5, sites), seed=rng, **options)
     return Model(coords, truth.counts.astype(float), truth.knots, rank, priors), truth.parameters
+
+
+def with_new_counts(sampler, state, counts):
+    """Give a sampler on knots other data, which is far cheaper than building another.
+
+    Returns a copy of the state, since HMC remembers the likelihood of the one that it made.
+    """
+    sampler.model.counts[:] = counts
+    if hasattr(sampler, "surrogate"):
+        surrogate = sampler.surrogate(state.pattern_range, state.level)
+        surrogate.counts[:] = counts[:, : sampler.model.logit_count].T
+    return replace(state)
+
+
+def normal_scores(values, shape, rate):
+    """Standard normal if the values follow this gamma law."""
+    return special.ndtri(special.gammainc(shape, rate * np.asarray(values)).clip(1e-12, 1 - 1e-12))
 
 
 def differences(function, point, step=1e-5):

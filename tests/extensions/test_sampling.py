@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import differences, kernel, softmax
+from support import differences, kernel, normal_scores, softmax, with_new_counts
 
 import rrsm
 from rrsm.chains import mcmc_stats
@@ -102,16 +102,12 @@ def worst_z(case, steps, believed=None):
     state = chain.start(rng)
     for iteration in range(100):
         state = chain.warm_up(rng, state, iteration, 100)
-    rows = []
+    rows, mesh = [], truth.mesh and truth.mesh.functions(model.coords).toarray()
     for _ in range(100 + steps):
-        chain = HmcSampler(model)
         state, draw = chain.step(rng, state)
         p, at = draw.parameters, chain.surrogate(state.pattern_range, state.level)
         at = at.blocks(state.position)
-        if truth.mesh:
-            basis = truth.mesh.functions(model.coords).toarray()
-        else:
-            basis = kernel(model.coords, model.knots, p.phi, truth.basis_kind)
+        basis = mesh if truth.mesh else kernel(model.coords, model.knots, p.phi, truth.basis_kind)
         logits = p.mu + basis @ p.w @ p.gamma.T
         if truth.covariates:
             logits += (truth.covariates.values - truth.covariates.values.mean(0)) @ draw.beta.T
@@ -125,16 +121,16 @@ def worst_z(case, steps, believed=None):
         else:
             expected = np.exp(logits + truth.offset[:, None])
             counts = rng.poisson(expected)
-        mu, scales = p.mu, stats.norm.ppf(stats.gamma.cdf(p.omega, 6, scale=1 / 4))
+        mu, scales = p.mu, normal_scores(p.omega, *PRIORS.omega)
         if truth.shrinkage:
             every_class = np.r_[at.loadings, np.zeros((1, 2))]
             size = every_class.var(axis=0, ddof=1).sum()
             mu, scales = mu / np.sqrt(2), np.log(size / shrinkage.SIZE) / shrinkage.SPREAD
-        range_score = stats.norm.ppf(stats.gamma.cdf(p.phi, 4, scale=1 / 12))
+        range_score = normal_scores(p.phi, *PRIORS.phi)
         normals = np.r_[mu, scales, range_score, at.effects[:2], at.white[0], at.white[-1]]
-        misfit = ((model.counts[:, : model.logit_count] - expected) * np.tanh(logits)).sum()
+        misfit = ((chain.model.counts[:, : model.logit_count] - expected) * np.tanh(logits)).sum()
         rows.append(np.r_[normals, normals**2 - 1, misfit])
-        model = replace(model, counts=counts.astype(float))
+        state = with_new_counts(chain, state, counts)
     statistics = np.array(rows)[None, 100:]
     return np.abs(statistics.mean(axis=(0, 1)) / mcmc_stats.mcse(statistics)).max()
 

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
-from support import dense_logits, kernel, softmax
+from support import dense_logits, kernel, normal_scores, softmax, with_new_counts
 
 import rrsm
 from rrsm._families import make_sampler
@@ -26,33 +25,32 @@ def worst_z(name, priors, steps, believed=None):
     rng = np.random.default_rng(7)
     coords, knots = rng.random((10, 2)), rng.random((4, 2))
     counts = rng.multinomial(1, np.ones(4) / 4, len(coords)).astype(float)
-    model = Model(coords, counts, knots, 2, believed or priors)
-    chain = make_sampler(name, model)
+    chain = make_sampler(name, Model(coords, counts, knots, 2, believed or priors))
     state = chain.start(rng)
     for iteration in range(100):
         state = chain.warm_up(rng, state, iteration, 100)
     rows = []
     for _ in range(200 + steps):
-        state, draw = make_sampler(name, model).step(rng, state)
+        state, draw = chain.step(rng, state)
         p = draw.parameters
         logits = dense_logits(coords, knots, p.mu, p.gamma, p.phi, p.w)
         shares = softmax(logits)
-        rows.append((p, ((model.counts - shares)[:, :-1] * logits).sum()))
-        model = replace(model, counts=rng.multinomial(1, shares).astype(float))
+        rows.append((p, ((counts - shares)[:, :-1] * logits).sum()))
+        counts = rng.multinomial(1, shares)
+        state = with_new_counts(chain, state, counts)
+
+    below = np.tril_indices(3, -1, 2)
 
     def standard_normals(p):
         white = np.linalg.cholesky(kernel(knots, knots, p.phi)).T @ p.w * np.sqrt(p.omega)
-        free = p.gamma[np.tril_indices(3, -1, 2)]
+        free = p.gamma[below]
         return np.r_[p.mu / priors.mu_sd, free / priors.gamma_sd, white[0], white[-1]]
-
-    def scores(values, shape, rate):
-        return stats.norm.ppf(stats.gamma.cdf(values, shape, scale=1 / rate).clip(1e-12, 1 - 1e-12))
 
     draws, residual = zip(*rows[200:], strict=True)
     normals = np.c_[
         [standard_normals(p) for p in draws],
-        scores([p.omega for p in draws], *priors.omega),
-        scores([p.phi for p in draws], *priors.phi),
+        normal_scores([p.omega for p in draws], *priors.omega),
+        normal_scores([p.phi for p in draws], *priors.phi),
     ]
     statistics = np.c_[normals, normals**2 - 1, residual][None]
     return np.abs(statistics.mean(axis=(0, 1)) / mcmc_stats.mcse(statistics)).max()
