@@ -7,6 +7,7 @@
 # make benchmark  measure speed and memory; CASES picks some, PUBLISH=1 writes to figures/
 # make publish    run the full profile and copy its results to figures/
 # make redraw     publish a change to a figure's drawing or a claim's rule, without fitting
+# make recertify  show by small probes that an edit has changed no published result
 # make cluster    run a profile through Slurm; `make try-slurm` tries that on this machine
 # PROFILE picks a profile, CONFIG a file of settings, and TARGET a study such as forest.
 
@@ -21,7 +22,7 @@ SCRIPTS = PYTHONPATH=workflow $(BIN)/python
 INSTALL = $(PYTHON) workflow/install.py
 EXTRA = $(INSTALL) -c requirements.txt
 
-.PHONY: all report setup setup-dev test test-quick lint book audit redraw notebooks benchmark publish cluster try-slurm
+.PHONY: all report setup setup-dev test test-quick lint book audit recertify redraw notebooks benchmark publish cluster try-slurm
 
 all: setup
 	$(REPRODUCE) --profile $(PROFILE) $(TARGET)
@@ -63,6 +64,9 @@ book: setup
 
 audit: setup
 	$(SCRIPTS) -m compendium.audit $(ARGS)
+
+recertify: setup
+	$(SCRIPTS) -m compendium.recertify $(TARGET) $(if $(CORES),--cores $(CORES))
 
 redraw: setup
 	$(SCRIPTS) -m compendium.redraw

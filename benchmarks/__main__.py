@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import importlib
 import os
-import platform
 import shutil
 import subprocess
 import sys
@@ -14,9 +13,9 @@ import warnings
 from pathlib import Path
 
 import rrsm
-from compendium import ROOT, fingerprints
+from compendium import ROOT, fingerprints, history
 from compendium.jobs import read_json, write_json, write_table
-from compendium.records import code_version, today
+from compendium.records import code_version, processor, today
 from rrsm.io.public import Unavailable
 
 CASES = (
@@ -40,12 +39,16 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.cases) - set(CASES):
         parser.error(f"there is no case {unknown.pop()}; choose from {', '.join(CASES)}")
+    try:
+        checkout = history.committed_head() if arguments.publish else None
+    except rrsm.InputError as error:
+        parser.exit(2, f"error: {error}\n")
     folder = ROOT / ("figures" if arguments.publish else "results") / "benchmarks"
     folder.mkdir(parents=True, exist_ok=True)
     forget_runs_of_other_code()
     for case in arguments.cases or CASES:
         if arguments.here:
-            run_case(case, folder)
+            run_case(case, folder, checkout)
         else:
             command = [sys.executable, "-m", "benchmarks", case, "--here"]
             command += ["--publish"] * arguments.publish
@@ -63,9 +66,10 @@ def forget_runs_of_other_code() -> None:
             write_json(code, stamp)
 
 
-def run_case(case: str, folder: Path) -> None:
+def run_case(case: str, folder: Path, checkout: str | None = None) -> None:
     warnings.simplefilter("ignore", rrsm.ConvergenceWarning)
     started, version = time.perf_counter(), code_version()
+    code = fingerprints.describe(f"benchmarks.{case}")  # now, in case it is edited during the run
     try:
         table = importlib.import_module(f"benchmarks.{case}").measure()
     except Unavailable as error:
@@ -75,20 +79,14 @@ def run_case(case: str, folder: Path) -> None:
     write_table(table, folder / f"benchmark_{case}.csv")
     record = {
         **version,
-        "code": fingerprints.describe(f"benchmarks.{case}"),
+        "checkout": checkout,
+        "code": code,
         "date": today(),
         "processor": processor(),
         "cores": os.cpu_count(),
         "seconds": round(time.perf_counter() - started),
     }
     write_json(record, folder / f"benchmark_{case}.json")
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return names[0] if names else platform.processor()
 
 
 if __name__ == "__main__":

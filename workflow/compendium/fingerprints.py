@@ -52,6 +52,20 @@ def digest(code: str | ast.Module) -> str:
     return hashlib.sha256(ascii(essence).encode()).hexdigest()[:12]
 
 
+def digest_of_source(source: bytes) -> str:
+    """Of a module, or of rules, which need not be Python."""
+    try:
+        return digest(ast.parse(source))
+    except SyntaxError:
+        return hashlib.sha256(b" ".join(source.split())).hexdigest()[:12]
+
+
+def of_rules(name: str) -> str | None:
+    """The digest of, say, "studies.forest.rules"."""
+    path = PACKAGES["studies"].joinpath(*name.split(".")).with_suffix(".smk")
+    return digest_of_source(path.read_bytes()) if path.exists() else None
+
+
 def describe(entry: str, without: Sequence[str] = ()) -> dict[str, Any]:
     """What a record keeps."""
     modules = fingerprint(entry, without=without)

@@ -12,8 +12,8 @@ from rrsm import InputError
 from rrsm.io.public import sha256
 from rrsm.storage.atomic import replacing
 
-from . import headlines, records, summary
-from .catalogue import FIGURES, STUDIES, caption, published_folders
+from . import certificates, headlines, history, records, summary
+from .catalogue import FIGURES, STUDIES, Study, caption, published_folders
 from .jobs import Job, read_table, write_table
 from .results import Results
 
@@ -33,13 +33,24 @@ The verdicts are in [claims.csv](claims.csv), the fits' diagnostics in
 
 def publish_run(job: Job) -> None:
     figures = Path("figures")
-    publish(job.params.files, Path("results", job.params.profile), figures)
+    changes = [row["setting"] for row in job.params.rows if "Set by the user" in row["note"]]
+    results = Path("results", job.params.profile)
+    publish(job.params.files, results, figures, history.committed_head(), changes)
     update_settings(figures, pd.DataFrame(job.params.rows), job.params.sections)
     update_summary(figures)
 
 
-def publish(files: Mapping[str, Sequence[str]], results: Path, destination: Path) -> None:
-    """`files` are outputs of the run in `results`, by study. All are copied, or none."""
+def publish(
+    files: Mapping[str, Sequence[str]],
+    results: Path,
+    destination: Path,
+    checkout: str | None = None,
+    changes: Sequence[str] = (),
+) -> None:
+    """`files` are outputs of the run in `results`, by study. All are copied, or none.
+
+    `checkout` is the commit that holds their code. `changes` are the settings that the user gave.
+    """
     if results.name not in PUBLISHABLE:
         raise InputError(f"Only the profiles {PUBLISHABLE} are published, not {results.name}.")
     described = {study: records.describe(own, results) for study, own in files.items()}
@@ -47,6 +58,9 @@ def publish(files: Mapping[str, Sequence[str]], results: Path, destination: Path
         if lacking := record.get("lacks_data"):
             name = next(iter(record["files"]))
             raise InputError(f"{name} is not published: it lacks its data ({lacking}).")
+    for study, own_records in described.items() if checkout else ():
+        for record in own_records.values():
+            _tie_to_code(record, STUDIES[study], str(checkout), changes)
     for study, own in files.items():
         folder = destination / study
         folder.mkdir(parents=True, exist_ok=True)
@@ -57,6 +71,18 @@ def publish(files: Mapping[str, Sequence[str]], results: Path, destination: Path
         records.store(described[study], folder)
         for name in earlier - {Path(file).name for file in own}:
             (folder / name).unlink(missing_ok=True)
+
+
+def _tie_to_code(
+    record: records.Record, study: Study, checkout: str, changes: Sequence[str]
+) -> None:
+    record |= {"checkout": checkout, **certificates.set_up(study, record)}
+    record["changes"] = [name for name in changes if name in record["settings"]]
+    if differing := history.differing(checkout, certificates.made(record).modules):
+        raise InputError(
+            f"{study.name} is not published: it came from other code in {differing[0]} than is "
+            "committed. Run the same command again."
+        )
 
 
 def update_settings(folder: Path, new: pd.DataFrame, sections: Collection[str]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import platform
-import subprocess
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
@@ -13,7 +12,7 @@ from typing import Any
 import rrsm
 from rrsm.io.public import sha256
 
-from . import ROOT
+from . import history
 from .jobs import read_json, write_json
 from .sources import SUBSTITUTES
 
@@ -27,6 +26,7 @@ LIBRARIES = (
     "pandas",
     "xarray",
     "arviz-stats",
+    "scikit-learn",
     "matplotlib",
     "snakemake",
 )
@@ -38,24 +38,22 @@ def today() -> str:
 
 def code_version() -> dict[str, Any]:
     """The commit, if this is a checkout, and the versions of what computes the results."""
-    commit = None
-    if (ROOT / ".git").exists():
-        commit = _git("rev-parse", "HEAD")
-        if commit and _git("status", "--porcelain", "rrsm", "workflow", "benchmarks", "Snakefile"):
-            commit += "+changes"
-    versions = {name: metadata.version(name) for name in LIBRARIES}
-    versions |= {"rrsm": rrsm.__version__, "python": platform.python_version()}
-    return {"commit": commit, "versions": versions}
+    commit = history.head()
+    if commit and history.uncommitted():
+        commit += "+changes"
+    return {"commit": commit, "versions": versions()}
 
 
-def _git(*arguments: str) -> str | None:
-    try:
-        command = ["git", "--no-optional-locks", *arguments]
-        return subprocess.check_output(
-            command, cwd=ROOT, text=True, stderr=subprocess.DEVNULL
-        ).strip()
-    except (OSError, subprocess.CalledProcessError):
-        return None
+def versions() -> dict[str, str]:
+    found = {name: metadata.version(name) for name in LIBRARIES}
+    return found | {"rrsm": rrsm.__version__, "python": platform.python_version()}
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor()
 
 
 def stored(folders: Iterable[Path]) -> dict[str, Record]:

@@ -6,9 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+from rrsm import InputError
 from rrsm.io.public import sha256
 
-from . import ROOT, publishing, records
+from . import ROOT, history, publishing, records
 from .audit import checks
 from .audit.published import Published
 from .jobs import write_table
@@ -49,5 +50,9 @@ def record_changes(made: dict[str, records.Record], folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    try:
+        history.committed_head()
+    except InputError as error:
+        sys.exit(str(error))
     with tempfile.TemporaryDirectory() as scratch:
         redraw(Published(ROOT / "figures", Path(scratch)))

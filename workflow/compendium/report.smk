@@ -1,6 +1,8 @@
 """What is made from all the studies: the claims, the book, and the published results."""
 
+from compendium import history
 from compendium.jobs import read_json
+from rrsm import InputError
 
 SETTINGS_ROWS = settings.as_text(PROFILE, PROVENANCE)
 DEFAULT = [name for name, study in catalogue.STUDIES.items() if not study.beyond]
@@ -14,6 +16,20 @@ for study in catalogue.STUDIES.values():
 
 def results_of(names):
     return [file for name in names for file in RESULTS[name]]
+
+
+def if_committed(params):
+    """Snakemake asks while it plans the run, so a refusal does not wait for the fits."""
+
+    def checked(_):
+        try:
+            if not SETTINGS["label"]:  # a reduced run is refused for being that
+                history.committed_head()
+        except InputError as error:
+            sys.exit(str(error))
+        return params
+
+    return checked
 
 
 for name, members in GROUPS.items():
@@ -71,12 +87,12 @@ for name, members in {"": DEFAULT, **GROUPS, **{name: [name] for name in RESULTS
         f"publish_{name}".removesuffix("_"),
         "compendium.publishing.publish_run",
         input=results_of(members),
-        params={
+        params=if_committed({
             "profile": PROFILE,
             "files": {member: list(map(str, RESULTS[member])) for member in members},
             "rows": SETTINGS_ROWS,
             "sections": sections + ["profile", "seed"] * (not name),
-        },
+        }),
         local=True,
         threads=workflow.cores,  # two at once would both rewrite the claims
     )

@@ -32,10 +32,10 @@ def load(given: Mapping[str, Any]) -> tuple[str, Tree, list[Tree]]:
     declared = _declared()
     paper = {name: {key: leaf.get(key, "") for key in COLUMNS} for name, leaf in declared.items()}
     by_profile = {name: leaf[profile] for name, leaf in declared.items() if profile in leaf}
-    by_profile |= _leaves(read_yaml(CONFIG / "profiles" / f"{profile}.yaml"))
+    by_profile |= leaves(read_yaml(CONFIG / "profiles" / f"{profile}.yaml"))
 
     rows = {name: {"setting": name, "note": "", **leaf} for name, leaf in paper.items()}
-    for source, values in ((f"profile {profile}", by_profile.items()), ("user", _leaves(changes))):
+    for source, values in ((f"profile {profile}", by_profile.items()), ("user", leaves(changes))):
         for name, value in values:
             if name not in paper:
                 near = difflib.get_close_matches(name, paper, 1)
@@ -59,21 +59,21 @@ def as_text(profile: str, rows: list[Tree]) -> list[Tree]:
 
 
 def _declared() -> dict[str, Tree]:
-    leaves: dict[str, Tree] = {}
+    found: dict[str, Tree] = {}
     for tree in (read_yaml(CONFIG / "settings.yaml"), *(s.settings for s in STUDIES.values())):
-        for name, leaf in _leaves(tree):
-            if name in leaves:
+        for name, leaf in leaves(tree):
+            if name in found:
                 raise ValueError(f"Two studies declare the setting {name}; rename one.")
             if not _has_provenance(leaf):
                 raise ValueError(f"The setting {name} needs a value and one of {PROVENANCES}.")
-            leaves[name] = leaf
-    return leaves
+            found[name] = leaf
+    return found
 
 
-def _leaves(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def leaves(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in tree.items():
         if isinstance(value, Mapping) and "value" not in value:
-            yield from _leaves(value, f"{prefix}{key}.")
+            yield from leaves(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
 

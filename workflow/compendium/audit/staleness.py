@@ -1,35 +1,84 @@
-"""Which published studies and benchmarks came from other code than today's.
+"""The code behind each published study and benchmark: is it today's, and can a reader get it?
 
 Only the code that computed their tables counts, since the audit draws and judges afresh.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from .. import fingerprints, records
-from ..jobs import read_json
-from ..refits import AGREES, STALE, Finding
+from .. import certificates, history, records
+from ..certificates import Result
+from ..refits import AGREES, MISMATCH, STALE, UNCHECKED, Finding
 from .published import Published
 
+NOTICE = "notice"
+NUMERICAL = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "scikit-learn")
 SHOWN = 4
 
 
 def staleness(published: Published) -> Iterator[Finding]:
-    for name in (study.name for study in published.studies):
-        if made := records.stored([published.folder / name]).values():
-            codes = [each.get("code", {}).get(job["rule"]) for each in made for job in each["jobs"]]
-            yield _compare(name, codes)
-    for path in () if published.only else sorted(published.folder.glob("benchmarks/*.json")):
-        yield _compare(path.stem, [read_json(path).get("code")])
+    results = list(certificates.published(published.folder, published.only))
+    yield from map(against_today, results)
+    yield from _histories(results, records.stored([published.folder]))
+    yield from _libraries(results)
 
 
-def _compare(subject: str, codes: list[Any]) -> Finding:
-    if None in codes:
-        return Finding(STALE, subject, "came from earlier code, whose record has no fingerprints")
-    changed = sorted({name for code in codes for name in fingerprints.changed_since(code)})
-    if not changed:
-        return Finding(AGREES, subject, "came from today's code")
-    others = f" and {len(changed) - SHOWN} more" * (len(changed) > SHOWN)
-    return Finding(STALE, subject, f"came from other code in {', '.join(changed[:SHOWN])}{others}")
+def against_today(result: Result) -> Finding:
+    name = result.name
+    if not result.has_fingerprints:
+        return Finding(STALE, name, "came from earlier code, whose record has no fingerprints")
+    if changed := result.changed_settings():
+        return Finding(STALE, name, f"came from other settings of {some(changed)}")
+    if changed := result.changed_code():
+        return Finding(STALE, name, f"came from other code in {some(changed)}")
+    if any(record.get("certified") for record in result.records):
+        return Finding(AGREES, name, "is certified for today's code")
+    return Finding(AGREES, name, "came from today's code")
+
+
+def some(names: Sequence[str]) -> str:
+    return ", ".join(names[:SHOWN]) + f" and {len(names) - SHOWN} more" * (len(names) > SHOWN)
+
+
+def _histories(results: list[Result], summaries: dict[str, records.Record]) -> Iterator[Finding]:
+    if not history.is_whole():
+        reason = "need the whole history; use `git clone`, or `git fetch --unshallow`"
+        yield Finding(UNCHECKED, "the records' commits", reason)
+        return
+    subjects = {result.name: result.records for result in results}
+    for name, own in (subjects | {name: [each] for name, each in summaries.items()}).items():
+        fault = next((fault for record in own for fault in _faults(record)), None)
+        outcome = MISMATCH if fault else AGREES
+        yield Finding(outcome, f"the record of {name}", fault or "leads to its code")
+
+
+def _faults(record: records.Record) -> Iterator[str]:
+    made, entries = certificates.made(record), record.get("certified", [])
+    commits = [made.commit, *(entry["commit"] for entry in entries)]
+    redrawn = record.get("redrawn", {}).get("commit")
+    for commit in [*commits, *filter(None, [redrawn])]:
+        if not history.contains(commit):
+            yield f"names the commit {commit}, which is not in this history"
+    for place, entry in enumerate(entries):
+        if entry["against"] not in commits[: place + 1]:
+            yield f"was certified against {entry['against']}, which is not known to give it"
+    for code in (made, certificates.certified(record)):
+        if differing := history.differing(str(code.commit), code.modules):
+            yield f"names the commit {code.commit}, which has other code in {some(differing)}"
+
+
+def _libraries(results: list[Result]) -> Iterator[Finding]:
+    """A notice alone, since the refits judge whether another version matters."""
+    installed = records.versions()
+    recorded: list[dict[str, str]] = []
+    for record in (record for result in results for record in result.records):
+        versions = record.get("versions", [])
+        recorded += [versions] if isinstance(versions, dict) else versions
+    for name in NUMERICAL:
+        known = {versions[name] for versions in recorded if name in versions}
+        if others := sorted(known - {installed.get(name)}):
+            detail = f"{installed.get(name)} is installed, but results came from {some(others)}"
+            yield Finding(NOTICE, name, detail)
+        elif known:
+            yield Finding(AGREES, name, "has the recorded version")

@@ -1,0 +1,1 @@
+"""Clearing an edit without refitting: small probes, under the certified code and under today's."""

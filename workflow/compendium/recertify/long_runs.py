@@ -1,0 +1,51 @@
+"""What no short chain reaches: small fits that run until they have converged, thinned and not.
+
+Today's copy of this script runs under the earlier code too, so it uses released names alone.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+
+import rrsm
+from compendium.fits import Quantities, fit_and_diagnose
+from compendium.jobs import write_json
+
+SITES = 60
+
+
+def probe() -> dict[str, Any]:
+    limits, stopping = (importlib.import_module(f"rrsm.{name}") for name in ("limits", "stopping"))
+    coords = np.random.default_rng(1).random((SITES, 2))
+    labels = rrsm.simulate(coords, classes=3, rank=1, seed=1).labels
+
+    def fitted(sampling: dict[str, int], *used: Quantities, **options: Any) -> dict[str, Any]:
+        fit, row = fit_and_diagnose("", coords, labels, sampling, *used, seed=1, **options)
+        del row["seconds"]
+        predicted = hashlib.sha256(fit.predict(coords).values.tobytes()).hexdigest()
+        return row | {"predicted": predicted, "waic": fit.waic().elpd, "loo": fit.loo().elpd}
+
+    extended = {"chains": 4, "warmup": 100, "draws": 150, "extensions": 20}
+    means = Quantities("mu", lambda fit: fit.posterior["mu"].values)
+    found = {
+        "the default fit": fitted({}),
+        "a fit on knots": fitted(extended, rank=1, knots=9),
+        "a fit judged on its means": fitted(extended, means, rank=1, knots=9),
+        "the plan of a long run": {
+            "checks": list(stopping.check_points()),
+            "stored": limits.most_stored_draws(50_000, 50_000, 4),
+        },
+    }
+    limits.STORED_BYTES *= SITES / 50_000  # so that so few sites are thinned as so many would be
+    return found | {"a thinned fit in two processes": fitted({"cores": 2})}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    write_json(probe(), sys.argv[1])

@@ -1,0 +1,91 @@
+"""Copies of the code as it is and as it was, each run in processes of its own."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from .. import ROOT, history, records
+from ..workers import ONE_THREAD
+
+KEPT = ROOT / "results" / "recertify"
+# No record vouches for a picture, since the audit draws each one afresh.
+NO_DRAWING = """\
+def render(name, results, folder, *warnings):
+    for kind in ("png", "pdf"):
+        (folder / f"{name}.{kind}").touch()
+"""
+
+
+@dataclass(frozen=True)
+class Tree:
+    """It is kept with its probes, so a run that was stopped goes on."""
+
+    folder: Path
+
+    @classmethod
+    def at(cls, revision: str) -> Tree:
+        listing = history.git("ls-tree", revision, "--", *history.CODE)
+        tree = cls(KEPT / hashlib.sha256(listing + _machine().encode()).hexdigest()[:12])
+        if not tree.code.exists():
+            scratch = tree.folder / "unpacking"
+            shutil.rmtree(scratch, ignore_errors=True)
+            packed = history.git("archive", revision, "--", *history.CODE, "figures")
+            with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+                archive.extractall(scratch, filter="data")
+            (scratch / "workflow" / "compendium" / "rendering.py").write_text(NO_DRAWING)
+            scratch.rename(tree.code)
+        return tree
+
+    @classmethod
+    def today(cls) -> Tree:
+        """With any edits that are not committed. Git's own index is left alone."""
+        with tempfile.TemporaryDirectory() as scratch:
+            index = {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
+            history.git("read-tree", "HEAD", **index)
+            history.git("add", "--all", "--", *history.CODE, **index)
+            return cls.at(history.git("write-tree", **index).decode().strip())
+
+    @property
+    def code(self) -> Path:
+        return self.folder / "code"
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "probes.log"
+
+    def python(self, *arguments: object) -> bool:
+        """Whether it succeeded. What it prints goes to the log."""
+        paths = os.pathsep.join(map(str, [self.code, self.code / "workflow"]))
+        environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": paths}
+        for name in ("RRSM_DATA_DIR", "RRSM_CACHE_DIR"):
+            if environment.get(name):
+                environment[name] = str(Path(environment[name]).resolve())
+        # With -P, a script of today's cannot import the modules that stand beside it.
+        command = [sys.executable, "-P", *map(str, arguments)]
+        with self.log.open("a") as log:
+            done = subprocess.run(command, cwd=self.folder, env=environment, stdout=log, stderr=log)
+        return not done.returncode
+
+
+def remove_all_but(kept: set[Tree]) -> None:
+    for folder in KEPT.iterdir():
+        if folder.is_dir() and Tree(folder) not in kept:
+            shutil.rmtree(folder)
+
+
+def _machine() -> str:
+    """A kept probe compares only with one from the same processor and libraries."""
+    packages = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
+    others = [package for package in packages if not package.startswith("rrsm ")]
+    return repr([platform.node(), records.processor(), sys.version, others])

@@ -1,0 +1,2 @@
+# The short runs of `make recertify`. All else keeps its published value.
+explorer: {draws: 4}

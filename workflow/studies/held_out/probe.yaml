@@ -1,0 +1,7 @@
+# The short runs of `make recertify`. All else keeps its published value.
+held_out:
+  folds: 2
+  trees: 5
+  default_draws: 8
+  sampling: {chains: 1, warmup: 6, draws: 16, extensions: 0}
+  lattice_sampling: {chains: 2, warmup: 6, draws: 16, extensions: 0}

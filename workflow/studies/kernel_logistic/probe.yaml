@@ -1,0 +1,2 @@
+# The short runs of `make recertify`. All else keeps its published value.
+kernel_logistic: {jobs: 2, datasets: 2}

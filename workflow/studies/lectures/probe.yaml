@@ -1,0 +1,10 @@
+# The short runs of `make recertify`. All else keeps its published value.
+lectures:
+  jobs: 2
+  nugget:
+    datasets: 2
+    sampling: &short {chains: 1, warmup: 8, draws: 16, extensions: 0}
+  adaptive: {sampling: *short}
+  outcomes: {datasets: 2, sampling: *short}
+  relevance: {datasets: 2, sampling: *short}
+  bridge: {sampling: *short}

@@ -1,0 +1,8 @@
+# The short runs of `make recertify`. All else keeps its published value.
+precision:
+  datasets: 2
+  warmup: 8
+  draws: 16
+  check: {chains: 2, warmup: 12, draws: 16, extensions: 1}
+  nested: {chains: 2, warmup: 4, draws: 16, thin: 2, extensions: 0}
+  knots: {warmup: 4, draws: 16}
