@@ -66,4 +66,5 @@ parts:
       - file: manual/troubleshooting
       - file: manual/compatibility
       - file: manual/workflow
+      - file: manual/publishing
       - file: manual/cluster

@@ -19,12 +19,11 @@ def describe(
 ) -> dict[str, Any]:
     study = catalogue.FIGURES[name]
     record = next(each for each in records.values() if f"{name}.png" in each["files"])
-    jobs = pd.DataFrame(record["jobs"]).fillna({"commit": "not a checkout"})
+    jobs = pd.DataFrame(record["jobs"])
     rules = jobs.groupby("rule", sort=False).agg(
         jobs=("seconds", "size"),
         seconds=("seconds", "sum"),
         date=("date", "max"),
-        commit=("commit", lambda commits: ", ".join(map(_short, commits.unique()))),
     )
     prefixes = tuple(f"{part}." for part in (*study.settings, *study.borrows))
     used = settings["setting"].str.startswith(prefixes) | (settings["setting"] == "seed")
@@ -59,7 +58,3 @@ def _convergence(fits: pd.DataFrame) -> dict[str, Any] | None:
         "r_hat": fits["r_hat"].max(),
         "ess": fits["ess"].min(),
     }
-
-
-def _short(commit: str) -> str:
-    return commit[:7] + commit[40:] if len(commit) >= 40 else commit

@@ -66,7 +66,8 @@ def probe_studies(results: list[Result], today: Tree, cores: int) -> Iterator[Tr
     for result in results:
         for tree in {Tree.at(base(result)), today}:
             wanted[tree, result.records[0]["profile"]].append(result.name)
-    sides = list({tree for tree, _ in wanted})
+    long = [result for result in results if studies.has_long_runs(result)]
+    sides = list({tree for result in long for tree in (Tree.at(base(result)), today)})
     with ThreadPoolExecutor(2) as pool:
         long_runs = dict(zip(sides, pool.map(studies.long_runs, sides), strict=True))
         failures = pool.map(lambda side: studies.run(side[0], side[1], wanted[side], cores), wanted)
@@ -77,7 +78,7 @@ def probe_studies(results: list[Result], today: Tree, cores: int) -> Iterator[Tr
         if result.name in failed:
             raise NotCleared(f"its probe failed; see {_log(failed[result.name])}")
         found = studies.evidence(result, then, today)
-        if not any("compendium.fits" in certificates.made(each).modules for each in found):
+        if not studies.has_long_runs(result):
             return found
         before, after = long_runs[then], long_runs[today]
         if before is None or after is None:

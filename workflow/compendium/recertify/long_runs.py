@@ -10,6 +10,7 @@ import importlib
 import sys
 import warnings
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -17,7 +18,7 @@ import rrsm
 from compendium.fits import Quantities, fit_and_diagnose
 from compendium.jobs import write_json
 
-SITES = 60
+SITES, STRETCH = 60, 150
 
 
 def probe() -> dict[str, Any]:
@@ -31,7 +32,7 @@ def probe() -> dict[str, Any]:
         predicted = hashlib.sha256(fit.predict(coords).values.tobytes()).hexdigest()
         return row | {"predicted": predicted, "waic": fit.waic().elpd, "loo": fit.loo().elpd}
 
-    extended = {"chains": 4, "warmup": 100, "draws": 150, "extensions": 20}
+    extended = {"chains": 4, "warmup": 100, "draws": STRETCH, "extensions": 20}
     means = Quantities("mu", lambda fit: fit.posterior["mu"].values)
     found = {
         "the default fit": fitted({}),
@@ -42,8 +43,9 @@ def probe() -> dict[str, Any]:
             "stored": limits.most_stored_draws(50_000, 50_000, 4),
         },
     }
-    limits.STORED_BYTES *= SITES / 50_000  # so that so few sites are thinned as so many would be
-    return found | {"a thinned fit in two processes": fitted({"cores": 2})}
+    # So that so few sites are thinned as so many would be.
+    with mock.patch.object(limits, "STORED_BYTES", limits.STORED_BYTES * SITES / 50_000):
+        return found | {"a thinned fit in two processes": fitted({"cores": 2})}
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ from ..settings import leaves
 from . import tables
 from .trees import Tree
 
+WHOLE_SECONDS = 60  # a study that is this short needs no probe.yaml
+
 
 class NotCleared(Exception):
     """Why a result stays stale."""
@@ -32,8 +34,9 @@ def shortened() -> dict[str, Any]:
 
 def check_can_be_probed(result: Result) -> None:
     study = STUDIES[result.name]
-    if study.settings and not (study.folder / "probe.yaml").exists():
-        raise NotCleared(f"it has no {study.folder.relative_to(ROOT) / 'probe.yaml'}")
+    is_long = max(record["job_seconds"] for record in result.records) > WHOLE_SECONDS
+    if is_long and study.settings and not (probe := study.folder / "probe.yaml").exists():
+        raise NotCleared(f"it is too long to run whole, and has no {probe.relative_to(ROOT)}")
     if changed := result.changed_settings():
         raise NotCleared(f"the setting {changed[0]} has changed, so it must be fitted again")
     if any(record.get("changes") for record in result.records):
@@ -115,6 +118,12 @@ def _equal_tables(record: Record, then: dict[str, Path], now: dict[str, Path]) -
             raise NotCleared(f"the probe's {then[name].name} differs, in {differing[0]}")
         digests[name] = tables.digest(after)
     return digests
+
+
+def has_long_runs(result: Result) -> bool:
+    """Whether its fits may go on until they converge."""
+    modules = {name for record in result.records for name in certificates.made(record).modules}
+    return bool(modules & {"compendium.fits", "rrsm.cli.fitting"})
 
 
 def long_runs(tree: Tree) -> tables.Columns | None:
