@@ -93,7 +93,7 @@ class Project:
 
 @pytest.fixture
 def project(tmp_path):
-    for name in ("rrsm", "workflow", "benchmarks", "figures"):
+    for name in ("rrsm", "workflow", "benchmarks", "figures", "profiles"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.nb?"))
     for name in ("Snakefile", ".gitignore"):
         shutil.copyfile(ROOT / name, tmp_path / name)

@@ -40,7 +40,7 @@ class Tree:
         if not tree.code.exists():
             scratch = tree.folder / "unpacking"
             shutil.rmtree(scratch, ignore_errors=True)
-            packed = history.git("archive", revision, "--", *history.CODE, "figures")
+            packed = history.git("archive", revision, "--", *history.CODE, "figures", "profiles")
             with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
                 archive.extractall(scratch, filter="data")
             (scratch / "workflow" / "compendium" / "rendering.py").write_text(NO_DRAWING)
