@@ -115,13 +115,18 @@ def test_harmless_edits_are_cleared_and_others_are_not(project):
     made = project.commit()
     project.publish()
     assert project.record()["checkout"] == made
+
+    project.edit("figures/small/record.json", f'"checkout": "{made}"', f'"checkout": "{"0" * 40}"')
+    assert "MISMATCH: the record of small: names the commit 0000" in project.findings()
+    project.recertify(status=0)  # finds a commit with that code again
+    assert project.record()["checkout"] == made
     project.commit()
 
-    project.edit("rrsm/fitting.py", "are not used", "go unused")
+    project.edit("rrsm/_options.py", "are not used", "go unused")
     project.run("git", "mv", "rrsm/paper/proposal.py", "rrsm/paper/mode.py")
     for user in ("laplace", "skew"):
         project.edit(f"rrsm/paper/{user}.py", "from .proposal ", "from .mode ")
-    assert "stale: small: came from other code in rrsm.fitting" in project.findings()
+    assert "stale: small: came from other code in rrsm._options" in project.findings()
     assert "its probes agree, but the edit is not committed" in project.recertify(status=1)
     assert "certified" not in project.record()
     harmless = project.commit()
@@ -145,12 +150,6 @@ def test_harmless_edits_are_cleared_and_others_are_not(project):
         assert reason in project.recertify(status=1)
         assert project.record()["certified"] == [entry]
     assert "stale: small: came from other settings of small.draws" in project.findings()
-
-    project.run("git", "reset", "-q", "--hard", cleared)
-    project.edit("figures/small/record.json", f'"checkout": "{made}"', f'"checkout": "{"0" * 40}"')
-    assert "MISMATCH: the record of small: names the commit 0000" in project.findings()
-    project.recertify(status=0)  # finds a commit with that code again
-    assert "ok: the record of small" in project.findings()
 
 
 def test_a_probe_shortens_runs_and_changes_nothing_else():

@@ -112,8 +112,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 def _portable(job: Record) -> Record:
     """Without paths of the machine that ran it."""
     settings = {key: value for key, value in job["settings"].items() if key != "rows"}
-    if settings.get("fia_dir"):
-        settings["fia_dir"] = Path(settings["fia_dir"]).name
+    settings |= {k: Path(v).name for k, v in settings.items() if k.endswith("_dir") and v}
     kept = ("rule", "commit", "date", "seconds", "threads", "seeds", "outputs")
     return {**{key: job[key] for key in kept}, "settings": settings}
 

@@ -38,6 +38,7 @@ def anchor(result: Result) -> None:
         if not (commit := history.newest_holding(made.modules)):
             raise NotCleared("no commit in this history holds its code, so it must be run again")
         record["checkout"] = commit
+        record.pop("certified", None)  # against the commit that was lost
         if not result.is_benchmark and "rules" not in record:  # as in release 0.2.0
             sources = certificates.rules_behind(result.name, record["code"])
             record["rules"] = {
