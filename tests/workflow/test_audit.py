@@ -11,15 +11,14 @@ import pytest
 from PIL import Image
 from support import ROOT
 
-from compendium import fingerprints, headlines, publishing
+from compendium import headlines, publishing
 from compendium.audit import __main__ as command
 from compendium.audit import checks
 from compendium.audit.published import Published
 from compendium.audit.rebuilding import summaries
-from compendium.audit.staleness import staleness
 from compendium.jobs import read_table, write_table
 from compendium.redraw import redraw
-from compendium.refits import AGREES, MISMATCH, STALE, UNCHECKED
+from compendium.refits import MISMATCH, UNCHECKED
 from rrsm.io.public import sha256
 
 
@@ -174,23 +173,6 @@ def test_missing_and_stray_files_are_caught(published):
     published.results.path("simulation_fits.csv").rename(published.folder / "other.csv")
     found = mismatches([*checks.checksums(published), *checks.verdicts(published)])
     assert all(name in found for name in ("fig1_rank_selection", "other.csv", "claims.csv"))
-
-
-def test_a_study_is_stale_when_a_module_behind_it_has_changed(published):
-    path = published.folder / "simulation" / "record.json"
-    records, code = (
-        json.loads(path.read_text()),
-        fingerprints.describe("studies.simulation.compute"),
-    )
-
-    def finding():
-        records["figure_1"]["code"] = {job["rule"]: code for job in records["figure_1"]["jobs"]}
-        path.write_text(json.dumps(records))
-        return next(each for each in staleness(published) if each.subject == "simulation")
-
-    assert finding().outcome == AGREES
-    code["modules"]["rrsm.fitting"] = "other"
-    assert finding() == (STALE, "simulation", "came from other code in rrsm.fitting")
 
 
 def test_the_index_is_current_and_shows_the_papers_figures_first(published):

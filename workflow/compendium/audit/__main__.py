@@ -42,7 +42,7 @@ def report(title: str, findings: Iterable[Finding], *, every: bool = False) -> l
 
 def audit(published: Published, names: list[str], request: Request) -> list[Finding]:
     found = report("Checksums", checks.checksums(published))
-    found += report("Code, against the fingerprints in the records", staleness(published))
+    found += report("Code, commits and libraries, against the records", staleness(published))
     found += report("Verdicts, judged again", checks.verdicts(published))
     published.restore_inputs()
     found += report("Summaries, rebuilt from the tables behind them", summaries(published))
@@ -95,7 +95,8 @@ def main() -> int:
     if counts[STALE]:
         print(
             f"{counts[STALE]} results are stale: they came from other code than today's. "
-            "`make publish TARGET=STUDY` or `make benchmark PUBLISH=1` makes them again."
+            "`make recertify` clears those that the change has left the same, and "
+            "`make publish TARGET=STUDY` or `make benchmark PUBLISH=1` makes the others again."
         )
     failures = (MISMATCH, STALE) if arguments.strict else (MISMATCH,)
     failed = dict.fromkeys(each.subject for each in found if each.outcome in failures)
