@@ -160,6 +160,7 @@ def test_a_probe_shortens_runs_and_changes_nothing_else():
     others = {name for name in changes if name.rpartition(".")[2] not in lengths | repeats}
     assert others == {
         "forest.timing.ranks",
+        "held_out.most_sites",
         "tutorial.options",
         "tutorial.validate",
         "tutorial.map",

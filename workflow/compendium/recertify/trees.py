@@ -12,6 +12,7 @@ import sys
 import tarfile
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from .. import ROOT, history, records
 from ..workers import ONE_THREAD
 
 KEPT = ROOT / "results" / "recertify"
+NOT_INHERITED = ("probes.log", "long_runs_*.json", "*.pyc")
 # No record vouches for a picture, since the audit draws each one afresh.
 NO_DRAWING = """\
 def render(name, results, folder, *warnings):
@@ -35,16 +37,17 @@ class Tree:
 
     @classmethod
     def at(cls, revision: str) -> Tree:
-        listing = history.git("ls-tree", revision, "--", *history.CODE)
-        tree = cls(KEPT / hashlib.sha256(listing + _machine().encode()).hexdigest()[:12])
-        if not tree.code.exists():
-            scratch = tree.folder / "unpacking"
+        """It starts as a copy of the newest, so only what the edits reach is compiled and run."""
+        listing, machine = history.git("ls-tree", revision, "--", *history.CODE), _machine()
+        tree = cls(KEPT / f"{machine}-{hashlib.sha256(listing).hexdigest()[:8]}")
+        if not tree.folder.exists():
+            scratch = KEPT / "unpacking"
             shutil.rmtree(scratch, ignore_errors=True)
-            packed = history.git("archive", revision, "--", *history.CODE, "figures", "profiles")
-            with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-                archive.extractall(scratch, filter="data")
-            (scratch / "workflow" / "compendium" / "rendering.py").write_text(NO_DRAWING)
-            scratch.rename(tree.code)
+            if probed := list(KEPT.glob(f"{machine}-*/probes.log")):
+                newest = max(probed, key=lambda log: log.stat().st_mtime).parent
+                shutil.copytree(newest, scratch, ignore=shutil.ignore_patterns(*NOT_INHERITED))
+            _bring_up_to(revision, scratch / "code")
+            scratch.rename(tree.folder)
         return tree
 
     @classmethod
@@ -84,8 +87,27 @@ def remove_all_but(kept: set[Tree]) -> None:
             shutil.rmtree(folder)
 
 
+def _bring_up_to(revision: str, code: Path) -> None:
+    """A file that is the same keeps its date, by which Numba knows that its cache still holds."""
+    packed = history.git("archive", revision, "--", *history.CODE, "figures", "profiles")
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+        files = {
+            code / m.name: f.read() for m in archive if (f := m.isfile() and archive.extractfile(m))
+        }
+    files[code / "workflow" / "compendium" / "rendering.py"] = NO_DRAWING.encode()
+    for path in sorted(code.rglob("*")):
+        if path.is_file() and path not in files and path.parent.name != "__pycache__":
+            path.unlink()
+    for path, content in files.items():
+        if not path.exists() or path.read_bytes() != content:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+
+@cache
 def _machine() -> str:
     """A kept probe compares only with one from the same processor and libraries."""
     packages = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
     others = [package for package in packages if not package.startswith("rrsm ")]
-    return repr([platform.node(), records.processor(), sys.version, others])
+    described = repr([platform.node(), records.processor(), sys.version, others])
+    return hashlib.sha256(described.encode()).hexdigest()[:6]

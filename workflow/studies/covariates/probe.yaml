@@ -1,3 +1,3 @@
 # The short runs of `make recertify`. All else keeps its published value.
 covariates:
-  sampling: {chains: 2, warmup: 12, draws: 16, extensions: 1}
+  sampling: {chains: 1, warmup: 12, draws: 16, extensions: 1}

@@ -7,4 +7,5 @@ lectures:
   adaptive: {sampling: *short}
   outcomes: {datasets: 2, sampling: *short}
   relevance: {datasets: 2, sampling: *short}
-  bridge: {sampling: *short}
+  bridge:  # a warm-up that is long enough to begin to leap
+    sampling: {chains: 1, warmup: 60, draws: 16, extensions: 1}

@@ -1,4 +1,4 @@
 # The short runs of `make recertify`. All else keeps its published value.
 recovery:
   datasets: 2
-  sampling: {chains: 2, warmup: 12, draws: 16, extensions: 1}
+  sampling: {chains: 1, warmup: 12, draws: 16, extensions: 1}
