@@ -44,9 +44,14 @@ def _contents(path: Path) -> Iterator[tuple[str, bytes]]:
         yield from _leaves(read_json(path))
     elif path.suffix == ".npz":
         with np.load(path) as arrays:
-            yield from _leaves({name: arrays[name].tolist() for name in arrays})
+            yield from _leaves({name: _unpacked(arrays[name].tolist()) for name in arrays})
     else:
         yield "content", path.read_bytes()
+
+
+def _unpacked(value: Any) -> Any:
+    """An archive of arrays holds a row of a table as JSON."""
+    return json.loads(value) if isinstance(value, str) and value.startswith("{") else value
 
 
 def _leaves(value: Any, name: str = "") -> Iterator[tuple[str, bytes]]:
