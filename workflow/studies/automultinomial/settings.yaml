@@ -19,16 +19,16 @@ automultinomial:
   chains: {value: 2, quick: 1, test: 1, kind: count, provenance: assumed, note: "Each has the whole warm-up, and they share the iterations. The paper runs one."}
   extensions: {value: 2, quick: 0, test: 0, kind: natural, provenance: assumed, note: "How often an unconverged fit gets as many iterations again."}
   car:
-    inner: {value: [6, 7, 8, 9, 10], quick: [6, 10], test: [2], kind: counts, provenance: stated, note: "Sweeps behind each auxiliary lattice."}
+    inner: {value: [6, 7, 8, 9, 10], quick: [10], test: [2], kind: counts, provenance: stated, note: "Sweeps behind each auxiliary lattice."}
     update: {value: joint, kind: text, enum: [joint, block], provenance: stated}
     warmup: {value: 20000, quick: 200, test: 20, kind: natural, provenance: stated}
-    iterations: {value: 150000, quick: 800, test: 160, kind: count, minimum: 160, provenance: stated}
-    thin: {value: 100, quick: 20, kind: natural, provenance: stated, note: "For the diagnostic. 0 means far enough apart to be nearly independent."}
+    iterations: {value: 150000, quick: 1400, test: 160, kind: count, minimum: 160, provenance: stated}
+    thin: {value: 100, quick: 10, kind: natural, provenance: stated, note: "For the diagnostic. 0 means far enough apart to be nearly independent."}
   gp:
     inner: {value: [3, 7, 9, 11, 13, 15], quick: [3, 13], test: [2], kind: counts, provenance: stated, note: "Those of Tables 2 and 3."}
     update: {value: block, kind: text, enum: [joint, block], provenance: stated}
     warmup: {value: 5000, quick: 100, test: 20, kind: natural, provenance: assumed}
-    iterations: {value: 40000, quick: 400, test: 160, kind: count, minimum: 160, provenance: assumed}
+    iterations: {value: 40000, quick: 750, test: 160, kind: count, minimum: 160, provenance: assumed}
     thin: {value: 80, quick: 10, kind: natural, provenance: assumed}
   cover:
     inner: {value: [8], test: [2], kind: counts, provenance: stated}
