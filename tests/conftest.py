@@ -1,5 +1,4 @@
 import os
-import tempfile
 import warnings
 
 import numpy as np
@@ -16,17 +15,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-def pytest_configure(config):
-    """Set what xdist's workers, and every process that a test starts, inherit."""
-    # The matrices are small, and the idle threads of a BLAS spin.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+def pytest_configure():
+    """The matrices are small, and the idle threads of a BLAS spin."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the processes that start from this one
     threadpool_limits(1, "blas")
-    # Containers often forbid bytecode beside the sources. Each process would then compile every
-    # library that it imports, so they share a temporary folder of it.
-    if os.environ.pop("PYTHONDONTWRITEBYTECODE", ""):
-        folder = tempfile.TemporaryDirectory(prefix="rrsm-bytecode-", ignore_cleanup_errors=True)
-        config.add_cleanup(folder.cleanup)
-        os.environ.setdefault("PYTHONPYCACHEPREFIX", folder.name)
 
 
 @pytest.fixture(scope="session")
