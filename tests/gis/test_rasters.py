@@ -190,7 +190,7 @@ def test_to_crs_predicts_at_each_cells_own_place(plain_fit, tmp_path, crs):
 
 @pytest.mark.slow
 def test_a_large_map_is_never_held_whole(elev_fit, tmp_path, monkeypatch):
-    monkeypatch.setattr(maps, "OVERVIEW_CELLS", 10_000)
+    monkeypatch.setattr("rrsm.maps.windows.OVERVIEW_CELLS", 10_000)
     fine = np.tile(ELEV, (60, 2)).repeat(3, axis=1)
     path = write_raster(
         tmp_path / "elev.tif", fine, Affine(100 / 6, 0, 500_000, 0, -100 / 60, 5_205_000)
