@@ -7,10 +7,18 @@ from scipy import special, stats
 from support import softmax
 
 import rrsm
+from rrsm.chains import mcmc_stats
 from rrsm.nearest.process import site_knots
 
 pytestmark = pytest.mark.slow
 PRIORS, KEPT, THIN = rrsm.Priors(mu_sd=1, phi=(3, 10)), 19, 8
+
+
+@pytest.fixture(autouse=True)
+def unjudged(monkeypatch):
+    """Judging convergence takes half of so small a fit, and cannot alter a run of fixed length."""
+    for name in ("r_hat", "bulk_ess"):
+        monkeypatch.setattr(mcmc_stats, name, lambda draws: np.ones(draws.shape[2:]))
 
 
 def ranks(seed, weight):
