@@ -42,8 +42,11 @@ setup-dev: .venv/installed-dev
 	@$(EXTRA) -r requirements-dev.txt
 	@touch $@
 
+# A file stays with one worker, so its fixtures, such as the runs of the DAG, are made once.
+PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
 test: setup-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The algebra, the readers and the rules. It leaves out the long runs of the samplers.
 QUICK_TESTS = io compatibility test_model.py test_criteria.py test_prediction.py \
@@ -51,7 +54,7 @@ QUICK_TESTS = io compatibility test_model.py test_criteria.py test_prediction.py
 	workflow/test_book_pages.py workflow/test_settings.py workflow/test_verdicts.py
 
 test-quick: setup-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(addprefix tests/,$(QUICK_TESTS)) $(ARGS)
+	$(PYTEST) -m "not slow" $(addprefix tests/,$(QUICK_TESTS)) $(ARGS)
 
 lint: setup-dev
 	$(BIN)/ruff check .

@@ -6,22 +6,27 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from support import RAW, RHODE_ISLAND, ROOT, needs_data, needs_rhode_island
+from support import RHODE_ISLAND, ROOT, needs_data, needs_rhode_island
 
 import rrsm
 from compendium.publishing import publish, update_settings
 from compendium.results import Results
 from rrsm.io import fia
 from rrsm.io.public import sha256
+from studies.held_out.class_maps import TITLES
 
 FIGURES = [
     *("fig1_rank_selection", "fig2_nested_laplace", "fig3_plots", "fig4_ternary_search"),
     *("fig5a_one_class", "fig5b_union", "fig5c_occurrence"),
 ]
+ROUNDING = 1e-6  # tables are written to eight digits
 
 
 def reproduce(out, *arguments, changes=None, succeeds=True, **environment):
@@ -49,6 +54,10 @@ def stamp(results, name):
         return picture.text["Description"].lower()
 
 
+def assert_close(found, expected, atol=ROUNDING):
+    np.testing.assert_allclose(found, expected, rtol=0, atol=atol, equal_nan=False)
+
+
 def assert_complete(results):
     pages = " ".join(page.read_text(encoding="utf-8") for page in (results / "book").glob("*.html"))
     for name in FIGURES:
@@ -67,63 +76,187 @@ def assert_complete(results):
     return re.sub("</?strong>", "", pages).lower()
 
 
-@pytest.mark.slow
-@needs_data
-def test_on_the_real_plots(tmp_path):
-    text = reproduce(tmp_path, "--report")
-    assert "The book is at" in text
-    assert re.search(r"\[\d+/\d+\] figure_1 took .* Time left: about", text)
-    results = tmp_path / "run" / "results" / "test"
-    assert "which rank each criterion chooses" in (results / "report.html").read_text()
-    assert "ran on a simulated stand-in" not in assert_complete(results)
-    counts = pd.read_csv(results / "figures" / "fig3_plots.csv").set_index("class")["plots"]
-    assert (counts.sum(), len(counts)) == (2085, 17)
-    assert (counts["chestnut oak"], counts["Other"]) == (568, 61)
+class Run(NamedTuple):
+    out: Path
+    printed: str
 
-    assert planned(tmp_path) == set()
-    rerun = planned(tmp_path, {"forest": {"maps": {"draws": 11}}})
-    assert rerun == {"forest_predict", "figure_5", "claims", "settings_table", "book", "all"}
+    @property
+    def results(self):
+        return self.out / "run" / "results" / "test"
 
-    # Neither batching nor cores may alter a result.
-    scores = results / "tables" / "simulation_fits.csv"
-    before = pd.read_csv(scores).drop(columns="seconds")
-    reproduce(tmp_path, "simulation", "--cores", "1", changes={"simulation": {"batch": 2}})
-    assert (results / "simulation" / "scores_3-3.csv").exists()
-    pd.testing.assert_frame_equal(pd.read_csv(scores).drop(columns="seconds"), before)
-
-    assert "Only the profiles" in reproduce(tmp_path, "publish_precision", succeeds=False)
-
-    reproduce(tmp_path, "beyond")
-    tables = Results.within(results / "figures", results / "tables").table
-    assert len(tables("held_out")) == 5 * 2 * 6
-    assert len(tables("head_to_head")) == 2 * (5 * 6 + 4 * 7)
-    assert tables("head_to_head")["log_score"].between(-20, 0).all()
-    assert len(tables("covariates")) == 4
-    assert tables("auto_rank")["method"].iloc[-1] == "Auto"
-    assert tables("recovery")["coverage"].between(0, 1).all()
-    assert set(tables("skew_acceptance")["proposal"]) == {"laplace-mh", "skew-mh"}
-    assert len(tables("sensitivity")) == 6 * 7
-    assert abs(tables("carolina")["plots"][0] - 755) <= 2  # the state's outline is simplified
-    assert tables("explorer").iloc[:, 2:].sum(axis=1).between(990, 1010).all()
+    def copied(self, out):
+        """For a test to go on from. The files keep their dates, so no job is due again."""
+        shutil.copytree(self.out / "run", out / "run", symlinks=True)
+        return self._replace(out=out)
 
 
-@pytest.mark.slow
-def test_offline_with_no_data_from_an_installed_wheel(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", tmp_path]
+@pytest.fixture(scope="module")
+def offline(tmp_path_factory):
+    """The default target, from nothing, with no data, by an installed wheel."""
+    out = tmp_path_factory.mktemp("offline")
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", out]
     subprocess.run(build, cwd=ROOT, check=True)
     # An environment made by uv has no pip, and a pure wheel needs only to be unpacked.
-    shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "site", "zip")
-    text = reproduce(tmp_path, RRSM_DATA_DIR="", PYTHONPATH=str(tmp_path / "site"))
-    results = tmp_path / "run" / "results" / "test"
+    shutil.unpack_archive(next(out.glob("*.whl")), out / "site", "zip")
+    # Numba's cache serves the same sources anywhere. test_hmc.py is where they are compiled anew.
+    for cache in {index.parent for index in (ROOT / "rrsm").rglob("*.nbi")}:
+        copy = out / "site" / cache.relative_to(ROOT)
+        shutil.copytree(cache, copy, ignore=shutil.ignore_patterns("*.pyc*", "*.tmp.*"))
+    return Run(out, reproduce(out, RRSM_DATA_DIR="", PYTHONPATH=str(out / "site")))
+
+
+@pytest.fixture(scope="module")
+def real(offline, tmp_path_factory):
+    """The same command once the real files are there, which reruns only what reads them."""
+    out = offline.copied(tmp_path_factory.mktemp("real")).out
+    return Run(out, reproduce(out, "--report"))
+
+
+@pytest.fixture(scope="module")
+def beyond(real, tmp_path_factory):
+    """The function that gives a table by its name, once the studies beyond the papers have run."""
+    run = real.copied(tmp_path_factory.mktemp("beyond"))
+    reproduce(run.out, "beyond")
+    results = Results.within(*(run.results / name for name in ("figures", "tables", "held_out")))
+    return results.table
+
+
+@pytest.mark.slow
+def test_offline_with_no_data_from_an_installed_wheel(offline):
+    results = offline.results
     record = json.loads((results / "records" / "book.json").read_text())
-    assert any(path.startswith(str(tmp_path / "site")) for path in record["inputs"])
-    assert "simulated stand-in" in text
+    assert any(path.startswith(str(offline.out / "site")) for path in record["inputs"])
+    assert re.search(r"\[\d+/\d+\] figure_1 took .* Time left: about", offline.printed)
+    assert "simulated stand-in" in offline.printed
     assert "ran on a simulated stand-in" in assert_complete(results)
     assert [name for name in FIGURES if "stand-in" in stamp(results, name)] == FIGURES[2:]
     counts = pd.read_csv(results / "figures" / "fig3_plots.csv")["plots"]
     assert (counts.sum(), len(counts)) == (2063, 24)
-    if RAW.is_dir():  # once the real files are there, the stand-in is not kept
-        assert "forest_data" in planned(tmp_path, None, "forest")
+
+
+@pytest.mark.slow
+def test_neither_batching_nor_cores_alter_a_result(offline, tmp_path):
+    again = offline.copied(tmp_path)
+    reproduce(tmp_path, "simulation", "--cores", "1", changes={"simulation": {"batch": 2}})
+    assert (again.results / "simulation" / "scores_3-3.csv").exists()
+    before, after = (
+        pd.read_csv(run.results / "tables" / "simulation_fits.csv").drop(columns="seconds")
+        for run in (offline, again)
+    )
+    pd.testing.assert_frame_equal(after, before)
+
+
+@pytest.mark.slow
+def test_a_reduced_run_is_not_published(offline, tmp_path):
+    offline.copied(tmp_path)
+    assert "Only the profiles" in reproduce(tmp_path, "publish_precision", succeeds=False)
+
+
+@pytest.mark.slow
+@needs_data
+def test_the_real_plots_replace_the_stand_in(real):
+    results = real.results
+    assert "The book is at" in real.printed
+    assert "forest_data took" in real.printed
+    assert "simulation_fit" not in real.printed
+    assert "which rank each criterion chooses" in (results / "report.html").read_text()
+    assert "ran on a simulated stand-in" not in assert_complete(results)
+    assert not [name for name in FIGURES if "stand-in" in stamp(results, name)]
+    counts = pd.read_csv(results / "figures" / "fig3_plots.csv").set_index("class")["plots"]
+    assert (counts.sum(), len(counts)) == (2085, 17)
+    assert (counts["chestnut oak"], counts["Other"]) == (568, 61)
+
+
+@pytest.mark.slow
+@needs_data
+def test_a_setting_reruns_only_what_depends_on_it(real):
+    assert planned(real.out) == set()
+    rerun = planned(real.out, {"forest": {"maps": {"draws": 11}}})
+    assert rerun == {"forest_predict", "figure_5", "claims", "settings_table", "book", "all"}
+
+
+@pytest.mark.slow
+@needs_data
+class TestBeyondThePapers:
+    """Each bound is exact or allows for Monte Carlo error: another processor has other chains."""
+
+    def test_the_scores_of_a_held_out_site_come_from_one_set_of_probabilities(self, beyond):
+        sites = pd.concat(beyond(f"sites_{name}") for name in TITLES)
+        chance, right = np.exp(sites["log_score"]), sites["accuracy"] == 1
+        assert (chance > 0).all()
+        assert (chance <= sites["confidence"] + ROUNDING).all()
+        assert_close(chance[right], sites["confidence"][right])
+        # The other classes share 1 - chance: the most costly way is for one to have it all.
+        rival = sites["confidence"].where(~right, 0)
+        assert (sites["brier"] >= (1 - chance) ** 2 + rival**2 - ROUNDING).all()
+        assert (sites["brier"] <= 2 * (1 - chance) ** 2 + ROUNDING).all()
+
+    @pytest.mark.parametrize(
+        ("study", "rows"), [("held_out", 5 * 2 * 6), ("head_to_head", 2 * (5 * 6 + 4 * 7))]
+    )
+    def test_a_comparison_follows_from_the_held_out_sites(self, beyond, study, rows):
+        keys = ["map", "split", "method"]
+        table = beyond(study).set_index(keys)
+        sites = pd.concat(beyond(f"sites_{name}") for name in TITLES).replace({"map": TITLES})
+        assert len(table) == rows
+        for name in ("log_score", "brier", "accuracy"):
+            score = table[name]
+            assert_close(score, sites.groupby(keys)[name].mean()[table.index])
+            ours = score.xs("Our defaults", level="method")[table.index.droplevel("method")]
+            assert_close(table[f"{name}_gap"], score - ours.to_numpy())
+        best = table["log_score"].groupby(["map", "split"]).transform("max")
+        assert_close(table["behind"], best - table["log_score"])
+        # On this map the default fit beats the frequencies by four times its spread over seeds.
+        assert table["log_score_gap"]["Simulated, sharp", "random", "Frequencies"] < 0
+
+    def test_intervals_cover_as_often_as_so_few_draws_allow(self, beyond):
+        table, fits = beyond("recovery"), beyond("recovery_fits")
+        means = fits.groupby(["study", "curve", "size"], sort=False)[["rmse", "coverage"]].mean()
+        assert_close(table[["rmse", "coverage"]], means)
+        # Between the 5% and 95% points of n draws lie 0.9 (n - 1) of the n + 1 gaps.
+        draws = fits["draws"].max()
+        expected = 0.9 * (draws - 1) / (draws + 1)
+        # The variants share two data sets of 30 new sites, so a site counts once.
+        error = np.sqrt(expected * (1 - expected) / 60)
+        coverage = fits.groupby("curve")["coverage"].mean()
+        modified = coverage[["Multinomial", "Poisson", "Modified"]].mean()
+        assert abs(modified - expected) < 3 * error
+        assert coverage["Paper's"] < expected - 3 * error  # it drops what the knots miss
+
+    def test_covariates_improve_on_none(self, beyond):
+        table = beyond("covariates").set_index("form")
+        assert list(table.index) == ["none", "free", "shared", "separate"]
+        assert_close(table["loo_less_best"], table["loo"] - table["loo"].max(), atol=1e-3)
+        assert table["loo_less_best"]["none"] < -4 * table["paired_se"]["none"] < 0
+
+    def test_auto_is_measured_against_the_best_fixed_rank(self, beyond):
+        table = beyond("auto_rank").set_index("method")
+        assert table.index[-1] == "Auto"
+        best = beyond("simulation_fits").groupby("dataset")["lpd"].max()
+        loss = table["mean_loss"]
+        assert_close(loss["Auto"], beyond("auto_rank_fits")["lpd"].mean() - best.mean(), atol=1e-4)
+        assert (loss.drop("Auto") <= 0).all()
+        assert_close(table["over_waic"], loss - loss["WAIC"])
+
+    def test_both_proposals_start_from_the_same_draws(self, beyond):
+        table = beyond("skew_acceptance")
+        assert set(table["proposal"]) == {"laplace-mh", "skew-mh"}
+        starts = table.pivot(index=["omega", "dataset"], columns="proposal", values="r_hat")
+        assert len(starts) == 2 * 2
+        assert_close(starts["skew-mh"], starts["laplace-mh"])
+
+    def test_every_claim_is_judged_under_every_variant(self, beyond):
+        table = beyond("sensitivity")
+        assert np.array_equal(pd.crosstab(table["variant"], table["id"]), np.ones((6, 7)))
+
+    def test_north_carolina_has_its_plots(self, beyond):
+        assert abs(beyond("carolina")["plots"][0] - 755) <= 2  # the state's outline is simplified
+
+    def test_the_explorer_maps_the_fit_of_the_search_in_thousandths(self, beyond, real):
+        shares, fit = beyond("explorer").iloc[:, 2:], beyond("explorer_fit")
+        assert (shares.sum(axis=1) - 1000).abs().max() <= shares.shape[1] / 2
+        searched = pd.read_csv(real.results / "forest" / f"rank_{fit['rank'][0]}.csv")
+        assert_close(fit["deviance"], searched["deviance"], atol=1e-3)
 
 
 def test_settings_that_do_not_fit_together_are_named(tmp_path):
