@@ -13,7 +13,7 @@ from compendium.audit import error_rates, sampling
 from compendium.audit.planning import Request, plan, trials
 from compendium.audit.published import Published
 from compendium.audit.refitting import Trial
-from compendium.audit.weighing import MOST_RUNS, Run, looks
+from compendium.audit.weighing import FALSE_ALARMS, MOST_RUNS, Run, looks
 from compendium.catalogue import STUDIES
 from compendium.fits import SEED_SHIFT
 from compendium.jobs import write_table
@@ -116,7 +116,7 @@ def made_up(monkeypatch, tmp_path):
         row = {"fit": "it", "mcse": 1000, **dict(zip(("mean", "other"), published, strict=True))}
         pd.DataFrame([row]).to_csv(tmp_path / "made_up.csv")
         refit = sampling.Refit("sketch", 0, "it", seconds, frozenset())
-        return Trial(Results.within(tmp_path), refit, 5e-5)
+        return Trial(Results.within(tmp_path), refit, FALSE_ALARMS / 20)
 
     return trial
 
@@ -158,7 +158,7 @@ def share_failing(shift, level, count=20_000):
 
 def test_honest_numbers_fail_less_often_than_the_level_and_far_ones_fail():
     assert share_failing(0, 1e-4, 200_000) < 1e-4
-    assert share_failing(12, 2e-5) > 0.95
+    assert share_failing(12, FALSE_ALARMS / 60) > 0.9
 
 
 def test_the_modelled_rate_is_the_counted_one_where_alarms_can_be_counted():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -16,12 +15,12 @@ from rrsm._types import Array
 from ..jobs import read_json
 from ..refits import MISMATCH
 from ..results import Results
-from .weighing import MOST_RUNS, Run, looks
+from .weighing import FALSE_ALARMS, MOST_RUNS, Run, looks
 
 Entry = dict[str, Any]
 SUMMARY = Path(__file__).with_name("error_rates.json")
 LAWS = {"normal": stats.norm(), "t10": stats.t(10), "t6": stats.t(6)}
-SHIFTS = (4, 6, 8, 10, 12, 16)
+SHIFTS = (6, 8, 10, 12, 16)
 
 
 def failures(published: Array, steps: Array, runs: Iterable[Run], level: float) -> Array:
@@ -44,14 +43,14 @@ def false_alarm_chance(law: str, level: float, repeats: int = 2000) -> float:
     return float(failed.reshape(-1, repeats).mean(axis=1) @ weights)
 
 
-def caught(entry: Entry, shift: float) -> Array:
+def caught(entry: Entry, shift: float, refits: int) -> Array:
     """For each number, how often real runs catch it once it is moved by so many of their sd."""
     values, errors, published, steps = (
         np.array(entry[key]) for key in ("value", "error", "published", "step")
     )
     moved = shift * np.maximum(values.std(axis=0, ddof=1), steps)
     orders = [np.roll(np.arange(len(values)), start) for start in range(len(values))]
-    level = entry["level"] / len(published)
+    level = FALSE_ALARMS / refits / len(published)
     found = [
         failures(published + sign * moved, steps, map(Run, values[order], errors[order]), level)
         for sign in (-1, 1)
@@ -60,41 +59,39 @@ def caught(entry: Entry, shift: float) -> Array:
     return np.mean(found, axis=0)
 
 
-def summarise(log: Sequence[Entry]) -> dict[str, Any]:
-    whole = [each for each in log if each["part"] == "audit"]
+def of_an_audit(law: str, log: Sequence[Entry], refits: int) -> float:
+    """The sum over an audit's numbers, which is a bound however they depend on each other."""
+    # The log's other parts favour fits with few numbers.
+    drawn = [each for each in log if each["part"] == "audit"] or log
+    sizes = [len(each["number"]) for each in drawn]
+    chances = [n * false_alarm_chance(law, FALSE_ALARMS / refits / n) if n else 0 for n in sizes]
+    return refits * float(np.mean(chances))
+
+
+def summarise(log: Sequence[Entry], refits: int) -> dict[str, Any]:
+    """For an audit of so many refits."""
     spread = [each for each in log if each["part"] == "spread" and each["number"]]
-    audits = len({each["seed"] for each in whole})
-    # The sum over an audit's numbers bounds its chance, however they depend on each other.
-    sizes = Counter((len(each["number"]), each["level"]) for each in whole if each["number"])
-    modelled = {
-        law: sum(k * n * false_alarm_chance(law, level / n) for (n, level), k in sizes.items())
-        for law in LAWS
-    }
     series = np.hstack([[each["published"], *each["value"]] for each in spread])
-    kurtosis = stats.kurtosis(series, bias=False)
-    power = {k: np.concatenate([caught(each, k) for each in spread]).mean() for k in SHIFTS}
+    kurtosis = stats.kurtosis(series[:, series.std(axis=0) > 0], bias=False)
+    power = {k: np.concatenate([caught(each, k, refits) for each in spread]).mean() for k in SHIFTS}
+    errors = {
+        number: float(f"{error:.2g}")
+        for each in spread
+        for number, error in zip(each["number"], np.std(each["value"], axis=0, ddof=1), strict=True)
+    }
     return {
-        "audits": audits,
-        "refits_in_an_audit": round(len(whole) / audits),
+        "refits_in_an_audit": refits,
         "refits": len(log),
+        "tables": len({each["subject"] for each in log}),
         "numbers": sum(len(each["number"]) for each in log),
         "alarms": [each["detail"] for each in log if each["outcome"] == MISMATCH],
         "most_runs": max(each["needed"] for each in log),
+        "modelled": {law: round(of_an_audit(law, log, refits), 5) for law in LAWS},
         "spread_fits": len(spread),
-        "spread_numbers": len(kurtosis),
         "kurtosis": round(kurtosis.mean(), 2),
         "kurtosis_se": round(stats.sem(kurtosis), 2),
-        "modelled": {law: round(total / audits, 5) for law, total in modelled.items()},
         "caught": {shift: round(share, 3) for shift, share in power.items()},
-        "example": {
-            "fit": spread[0]["name"],
-            "sd": {
-                number.partition(" ")[0]: round(sd, 2)
-                for number, sd in zip(
-                    spread[0]["number"], np.std(spread[0]["value"], axis=0, ddof=1), strict=True
-                )
-            },
-        },
+        "errors": errors,
     }
 
 

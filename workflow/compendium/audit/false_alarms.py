@@ -1,7 +1,7 @@
 """Measure how often the audit fails honest results, by refitting them with other seeds.
 
-Each refit is logged as it ends, so an interrupted measurement resumes. After a change to
-the code or the published results, delete results/false_alarms first.
+Each refit is logged as it ends, so an interrupted measurement resumes, and the summary is of
+the whole log. After a change to the samplers or the results, delete results/false_alarms first.
 """
 
 from __future__ import annotations
@@ -23,28 +23,27 @@ from .error_rates import SUMMARY, summarise
 from .planning import Request, trials
 from .published import Published
 from .refitting import Trial
-from .sampling import drawable, refits_of
+from .sampling import Refit, drawable, refits_of, sample
 from .weighing import MOST_RUNS
 
 LOG = ROOT / "results" / "false_alarms"
 SHORT_SECONDS = 5
 SPREAD = [
     "simulation/fit/61/rank2",  # its lpd strays far more than WAIC's error suggests
-    "recovery/residual/Paper's/10/5",
     "precision/2/omega1/knots25/hmc",
     "calibration/rare-class/1",
     "calibration/small-precision/1",
-    "sine/fixed",
 ]
 
 
-def planned(published: Published, audits: int, short: int) -> Iterator[tuple[str, int, Trial]]:
+def planned(
+    published: Published, refits: list[Refit], audits: int, short: int
+) -> Iterator[tuple[str, int, Trial]]:
     """Each trial, with its part of the measurement and its number there."""
-    refits = [each for study in published.studies for each in refits_of(study, published.results)]
     for seed in range(1, audits + 1):
         for trial in trials(published, refits, Request(seed=seed, reseed=seed)):
             yield "audit", seed, trial
-    like = trials(published, refits, Request(reseed=audits + 1))[0]
+    like = trials(published, refits, Request())[0]
     for name in SPREAD:
         refit = next(each for each in refits if each.name == name)
         yield "spread", 0, replace(like, refit=refit, reseed=1000, thorough=True, made=[])
@@ -70,9 +69,8 @@ def measure(trial: Trial, runs: int) -> dict[str, Any]:
     return {
         **finding._asdict(),
         "name": trial.refit.name,
-        "level": trial.level,
         "needed": needed,
-        "seconds": seconds,
+        "seconds": round(seconds, 1),
         **numbers[["number", "published", "step"]].to_dict("list"),
         **{column: [each[column].tolist() for each in made] for column in ("value", "error")},
     }
@@ -82,22 +80,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--audits", type=int, default=1, help="how many whole audits' refits")
     parser.add_argument("--short", type=int, default=100, help="how many further short fits")
-    arguments, log = parser.parse_args(), []
-    if arguments.audits < 1 or arguments.short < 0:
-        parser.error("--audits must be at least 1, and --short at least 0")
+    arguments = parser.parse_args()
+    if min(arguments.audits, arguments.short) < 0:
+        parser.error("--audits and --short must not be negative")
     LOG.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         published = Published(ROOT / "figures", Path(scratch))
         published.restore_inputs()
-        for part, seed, trial in planned(published, arguments.audits, arguments.short):
+        refits = [each for s in published.studies for each in refits_of(s, published.results)]
+        for part, seed, trial in planned(published, refits, arguments.audits, arguments.short):
             name = f"{part} {seed} {trial.refit.account.table} {trial.refit.name}"
             path = LOG / f"{name.replace('/', ' ')}.json"
             if not path.exists():
                 entry = call(measure, trial, MOST_RUNS if part == "spread" else 1)
                 write_json({"part": part, "seed": seed, **entry}, path)
-            log.append(read_json(path))
-            print("{outcome}: {subject}: {detail} ({seconds:.0f} s)".format(**log[-1]), flush=True)
-    write_json(summarise(log), SUMMARY)
+            print("{outcome}: {subject}: {detail}".format(**read_json(path)), flush=True)
+    log = [read_json(path) for path in sorted(LOG.glob("*.json"))]
+    write_json(summarise(log, len(sample(refits, Request().fits, 0))), SUMMARY)
     print(SUMMARY.read_text(encoding="utf-8"))
 
 

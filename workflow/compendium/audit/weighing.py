@@ -16,7 +16,7 @@ from scipy import stats
 
 from rrsm._types import Array
 
-FALSE_ALARMS = 0.001
+FALSE_ALARMS = 0.0001
 """Of a whole audit, if Monte Carlo errors are normal. Heavier tails need the room up to 0.01."""
 NEAR = 4
 MOST_RUNS = 16
