@@ -5,10 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from .. import catalogue, standings
+from ..audit import error_rates
 from ..results import Results
 from . import review, speed
 
-OF_NO_STUDY = {"real_maps": standings.quotes, "review": review.quotes, "speed": speed.quotes}
+OF_NO_STUDY = {
+    "error_rates": error_rates.quotes,
+    "real_maps": standings.quotes,
+    "review": review.quotes,
+    "speed": speed.quotes,
+}
 
 
 class Quotes(dict[str, dict[str, Any]]):
