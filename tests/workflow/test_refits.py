@@ -1,6 +1,7 @@
 """Which fits the audit runs again, and how it weighs them."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from compendium.audit.weighing import FALSE_ALARMS, MOST_RUNS, Run, looks
 from compendium.catalogue import STUDIES
 from compendium.fits import SEED_SHIFT
 from compendium.jobs import write_table
-from compendium.refits import AGREES, MISMATCH, compare
+from compendium.refits import AGREES, MISMATCH, Sample, compare
 from compendium.results import Results
 from compendium.verdicts import Claim
 from rrsm import InputError
@@ -172,3 +173,14 @@ def test_a_study_may_compare_by_its_own_errors():
     old, errors = {"mean": 0.0, "mcse": 0.1}, {"mean": "mcse"}
     found = [compare("a", "it", old, old | {"mean": x}, errors).outcome for x in (0.3, 1, np.nan)]
     assert found == [AGREES, MISMATCH, MISMATCH]
+
+
+@pytest.mark.parametrize(("mean", "outcome"), [(1.1, AGREES), (9.0, MISMATCH)])
+def test_a_study_of_cases_may_still_compare_them_itself(tmp_path, mean, outcome):
+    write_table([{"case": "a/1", "mean": 1.0, "seconds": 1}], tmp_path / "own.csv")
+    results = Results([tmp_path / "own.csv", ROOT / "figures" / "settings.csv"])
+    compute = SimpleNamespace(
+        cases=lambda _: [("a", 1)], run_case=lambda *_: {"own": pd.DataFrame({"mean": [mean]})}
+    )
+    (refit,) = Sample(results, np.random.default_rng(0), 1).cases(compute, {"own": {"mean": 0.1}})
+    assert refit().outcome == outcome

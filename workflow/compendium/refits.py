@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from types import SimpleNamespace
+from functools import partial
+from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .cases import Key, Tables, case_name
 from .jobs import Job
 from .results import Results
 
@@ -45,6 +47,14 @@ class Sample:
         size = min(self.count, most, len(cheap))
         return cheap.sample(size, random_state=self.rng).to_dict("records")
 
+    def cases(self, compute: ModuleType, checked: Mapping[str, Errors]) -> Refits:
+        """Of a study of cases. One of the tables `checked` gives each fit's seconds."""
+        timed = pd.concat(map(self.results.table, checked))
+        keys = {case_name(key): key for key in compute.cases(job_with(self.results).params)}
+        costs = timed[timed["case"].isin(keys)].groupby("case", as_index=False)["seconds"].sum()
+        for row in self.rows(costs):
+            yield partial(_case, self.results, compute.run_case, keys[row["case"]], checked)
+
 
 def job_with(results: Results, section: str = "", /, **changes: Any) -> Job:
     """A job whose parameters are all the published settings, and so whose seeds are theirs.
@@ -72,3 +82,14 @@ def compare(subject: str, fit: str, old: Any, new: Any, errors: Errors) -> Findi
             return Finding(MISMATCH, subject, detail)
         worst = max(worst, distance)
     return Finding(AGREES, subject, f"{fit} agrees, within {worst:.1f} Monte Carlo errors")
+
+
+def _case(
+    results: Results, run: Callable[[Job, Key], Tables], key: Key, checked: Mapping[str, Errors]
+) -> Finding:
+    name, tables = case_name(key), run(job_with(results), key)
+    table, errors = next((table, errors) for table, errors in checked.items() if table in tables)
+    old = results.table(table).query("case == @name")
+    if len(old) != len(tables[table]):
+        return Finding(MISMATCH, table, f"the case {name} gives another number of rows")
+    return compare(table, f"the case {name}", old, tables[table], errors)
