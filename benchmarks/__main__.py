@@ -13,10 +13,10 @@ import warnings
 from pathlib import Path
 
 import rrsm
-from compendium import ROOT, fingerprints, history
+from compendium import ROOT, certificates, fingerprints, history
 from compendium.jobs import read_json, write_json, write_table
 from compendium.records import code_version, processor, today
-from rrsm.io.public import Unavailable
+from rrsm.io.public import Unavailable, sha256
 
 CASES = (
     *("simulation", "forest", "leapfrog", "growth", "prediction", "sparse", "defaults"),
@@ -76,8 +76,10 @@ def run_case(case: str, folder: Path, checkout: str | None = None) -> None:
         print(f"Skipped {case}: {error}", file=sys.stderr)
         return
     print(f"\n{case}\n{table.to_string(index=False, float_format='{:.4g}'.format)}", flush=True)
-    write_table(table, folder / f"benchmark_{case}.csv")
+    write_table(table, file := folder / f"benchmark_{case}.csv")
     record = {
+        "files": {file.name: sha256(file)},
+        "settings": certificates.benchmark_settings(),
         **version,
         "checkout": checkout,
         "code": code,

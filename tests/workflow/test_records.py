@@ -94,3 +94,28 @@ def test_the_audit_says_when_a_library_has_another_version(published):
     assert findings(published, install(np.__version__))["numpy"].outcome == AGREES
     notice = findings(published, install("1.0"))["numpy"]
     assert notice == (NOTICE, "numpy", f"{np.__version__} is installed, but results came from 1.0")
+
+
+def test_a_setting_that_is_changed_new_or_gone_makes_a_result_stale():
+    for name, setting in (("simulation", "design.knots"), ("benchmark_forest", "forest.knots")):
+        (result,) = certificates.published(ROOT / "figures", [name])
+        record, today = result.records[0], result.settings_today()
+        for was, changed in (
+            (today, []),
+            (today | {setting: "1"}, [setting]),
+            (today | {"design.gone": "1"}, ["design.gone"]),
+            ({key: value for key, value in today.items() if key != setting}, [setting]),
+        ):
+            record.update(settings=was, certified=[])
+            assert result.changed_settings() == changed
+
+
+def test_an_edited_benchmark_and_a_folder_with_no_study_are_mismatches(tmp_path, monkeypatch):
+    monkeypatch.setattr(history, "is_whole", lambda: False)
+    shutil.copytree(ROOT / "figures" / "benchmarks", tmp_path / "benchmarks")
+    shutil.copytree(ROOT / "figures" / "sketch", tmp_path / "renamed")
+    (tmp_path / "benchmarks" / "benchmark_forest.csv").write_text("seconds\n1\n")
+    (tmp_path / "benchmarks" / "benchmark_sparse.json").unlink()
+    found = staleness(Published(tmp_path, tmp_path))
+    failed = [each.subject for each in found if each.outcome == MISMATCH]
+    assert failed == ["benchmark_forest.csv", "benchmark_sparse.csv", "renamed"]

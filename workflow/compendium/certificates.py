@@ -61,14 +61,18 @@ class Result:
         return sorted({name for record in self.records for name in certified(record).changed()})
 
     def changed_settings(self) -> list[str]:
-        """A setting that is new, or gone, comes with a change of code, which tells of it."""
+        """Those that have another value today, or are gone, or are new."""
         changed = set()
-        for record in (each for each in self.records if "settings" in each):
-            now = _values(record["profile"])
-            changed |= {
-                name for name, was in record["settings"].items() if now.get(name, was) != was
-            }
+        for record in self.records:
+            if (was := certified_settings(record)) is not None:
+                now = self.settings_today()
+                changed |= {name for name in was.keys() | now if was.get(name) != now.get(name)}
         return sorted(changed)
+
+    def settings_today(self) -> dict[str, str]:
+        if self.is_benchmark:
+            return benchmark_settings()
+        return settings_behind(STUDIES[self.name], _values(self.records[0]["profile"]))
 
     def save(self) -> None:
         write_json(self.content, self.path)
@@ -97,25 +101,45 @@ def certified(record: Record) -> Code:
     return _code(record["certified"][-1]["commit"], record["certified"][-1])
 
 
+def certified_settings(record: Record) -> dict[str, str] | None:
+    """None for a record of release 0.2.0."""
+    holders = [record, *record.get("certified", [])]
+    return next((each["settings"] for each in reversed(holders) if "settings" in each), None)
+
+
 def certify(record: Record, evidence: dict[str, Any]) -> None:
     """Only the latest entry needs its fingerprints, since a commit leads to the others'."""
     earlier = [
-        {key: value for key, value in entry.items() if key not in ("code", "rules")}
+        {key: value for key, value in entry.items() if key not in ("code", "rules", "settings")}
         for entry in record.get("certified", [])
     ]
     record["certified"] = [*earlier, evidence]
 
 
 def rules_behind(study: str, code: dict[str, Any]) -> list[str]:
-    """Those of the study, and of any other whose jobs feed it. `code` is by rule."""
+    """The study's, those of any whose jobs feed it, and the shared ones. `code` is by rule."""
     parts = [each["entry"].split(".") for each in code.values()]
     names = {study, *(part[1] for part in parts if part[0] == "studies")}
-    return [f"studies.{name}.rules" for name in sorted(names)]
+    return [*fingerprints.SHARED_RULES, *(f"studies.{name}.rules" for name in sorted(names))]
 
 
 def settings_behind(study: Study, values: dict[str, str]) -> dict[str, str]:
-    parts = tuple(f"{part}." for part in ("seed", *study.settings, *study.borrows))
+    return _within(("seed", *study.settings, *study.borrows), values)
+
+
+def benchmark_settings() -> dict[str, str]:
+    """Those from which `benchmarks.tools` builds its models."""
+    return _within(("design", "forest.knots", "forest.priors"), _values("full"))
+
+
+def _within(sections: Iterable[str], values: dict[str, str]) -> dict[str, str]:
+    parts = tuple(f"{section}." for section in sections)
     return {name: value for name, value in values.items() if f"{name}.".startswith(parts)}
+
+
+def changed_by_user(profile: str, rows: Iterable[dict[str, str]]) -> list[str]:
+    """Among the rows of a run's settings.csv."""
+    return [row["setting"] for row in rows if row["value"] != _values(profile)[row["setting"]]]
 
 
 def set_up(study: Study, record: Record) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from . import ROOT
 
 # `rrsm/__init__.py` only says where each public name lives, so a name leads straight to its home.
 INDEX = "rrsm"
+SHARED_RULES = ("Snakefile", "workflow/compendium/jobs.smk")
 PACKAGES = {
     "compendium": ROOT / "workflow",
     "studies": ROOT / "workflow",
@@ -61,8 +62,9 @@ def digest_of_source(source: bytes) -> str:
 
 
 def of_rules(name: str) -> str | None:
-    """The digest of, say, "studies.forest.rules"."""
+    """The digest of, say, "studies.forest.rules", or of one of `SHARED_RULES`."""
     path = PACKAGES["studies"].joinpath(*name.split(".")).with_suffix(".smk")
+    path = ROOT / name if name in SHARED_RULES else path
     return digest_of_source(path.read_bytes()) if path.exists() else None
 
 

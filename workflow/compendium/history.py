@@ -96,7 +96,9 @@ def _modules_at(commit: str) -> dict[str, str]:
     for line in (answer("ls-tree", "-r", commit, "--", *CODE) or "").splitlines():
         about, _, path = line.partition("\t")
         stem, _, suffix = path.removeprefix("workflow/").rpartition(".")
-        if suffix == "py" or path.endswith("/rules.smk"):
+        if path in fingerprints.SHARED_RULES:
+            found[path] = about.split()[2]
+        elif suffix == "py" or path.endswith("/rules.smk"):
             found[stem.removesuffix("/__init__").replace("/", ".")] = about.split()[2]
     return found
 

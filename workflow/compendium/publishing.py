@@ -33,7 +33,7 @@ The verdicts are in [claims.csv](claims.csv), the fits' diagnostics in
 
 def publish_run(job: Job) -> None:
     figures = Path("figures")
-    changes = [row["setting"] for row in job.params.rows if "Set by the user" in row["note"]]
+    changes = certificates.changed_by_user(job.params.profile, job.params.rows)
     results = Path("results", job.params.profile)
     publish(job.params.files, results, figures, history.committed_head(), changes)
     update_settings(figures, pd.DataFrame(job.params.rows), job.params.sections)

@@ -6,8 +6,12 @@ Only the code that computed their tables counts, since the audit draws and judge
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rrsm.io.public import sha256
 
 from .. import certificates, history, records
+from ..catalogue import STUDIES
 from ..certificates import Result
 from ..refits import AGREES, MISMATCH, STALE, UNCHECKED, Finding
 from .published import Published
@@ -20,6 +24,8 @@ SHOWN = 4
 def staleness(published: Published) -> Iterator[Finding]:
     results = list(certificates.published(published.folder, published.only))
     yield from map(against_today, results)
+    yield from _own_settings(results)
+    yield from () if published.only else _unrecorded(published.folder, results)
     yield from _histories(results, records.stored([published.folder]))
     yield from _libraries(results)
 
@@ -41,6 +47,31 @@ def some(names: Sequence[str]) -> str:
     return ", ".join(names[:SHOWN]) + f" and {len(names) - SHOWN} more" * (len(names) > SHOWN)
 
 
+def _own_settings(results: list[Result]) -> Iterator[Finding]:
+    for result in results:
+        if changes := sorted({name for each in result.records for name in each.get("changes", [])}):
+            yield Finding(NOTICE, result.name, f"came from a CONFIG file's {some(changes)}")
+
+
+def _unrecorded(folder: Path, results: list[Result]) -> Iterator[Finding]:
+    """What lies outside the studies' own checksums: the benchmarks, and a folder with no study."""
+    recorded = {
+        n: c
+        for each in results
+        if each.is_benchmark
+        for n, c in each.content.get("files", {}).items()
+    }
+    present = {path.name: sha256(path) for path in folder.glob("benchmarks/*.csv")}
+    for name in sorted(recorded | present):
+        if recorded.get(name) == present.get(name):
+            yield Finding(AGREES, name, "has its recorded checksum")
+        else:
+            yield Finding(MISMATCH, name, "is missing, has no record, or is not as recorded")
+    for path in sorted(folder.glob(f"*/{records.RECORD}")):
+        if path.parent.name not in STUDIES:
+            yield Finding(MISMATCH, path.parent.name, "is published, but there is no such study")
+
+
 def _histories(results: list[Result], summaries: dict[str, records.Record]) -> Iterator[Finding]:
     if not history.is_whole():
         reason = "need the whole history; use `git clone`, or `git fetch --unshallow`"
@@ -59,7 +90,8 @@ def _faults(record: records.Record) -> Iterator[str]:
     redrawn = record.get("redrawn", {}).get("commit")
     for commit in [*commits, *filter(None, [redrawn])]:
         if not history.contains(commit):
-            yield f"names the commit {commit}, which is not in this history"
+            remedy = "after a rebase, run `make recertify` and `make redraw`"
+            yield f"names the commit {commit}, which is not in this history; {remedy}"
     for place, entry in enumerate(entries):
         if entry["against"] not in commits[: place + 1]:
             yield f"was certified against {entry['against']}, which is not known to give it"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import fcntl
+import signal
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -51,6 +52,8 @@ def anchor(result: Result) -> None:
         commits = [entry["commit"] for entry in record.get("certified", [])]
         if not all(map(history.contains, commits)):
             del record["certified"]
+        if not history.contains(record.get("redrawn", {}).get("commit")):
+            record.get("redrawn", {}).pop("commit", None)  # the audit draws it afresh anyway
 
 
 def base(result: Result) -> str:
@@ -142,8 +145,9 @@ def _record(result: Result, evidence: list[dict[str, Any]], commit: str | None) 
         )
     stamp = {"commit": commit, "against": base(result), "date": records.today()}
     stamp |= {"processor": records.processor()}
+    today = {"versions": records.versions(), "settings": result.settings_today()}
     for record, found in zip(result.records, evidence, strict=True):
-        certificates.certify(record, {**stamp, "versions": records.versions(), **found})
+        certificates.certify(record, {**stamp, **today, **found})
         if history.differing(commit, certificates.certified(record).modules):
             raise NotCleared("the code changed while it was being probed; run again")
     result.save()
@@ -152,6 +156,11 @@ def _record(result: Result, evidence: list[dict[str, Any]], commit: str | None) 
 
 def _log(*sides: Tree) -> str:
     return " and ".join(str(tree.log.relative_to(ROOT)) for tree in sides)
+
+
+def _stop(*_: object) -> None:
+    trees.STOPPED.set()
+    raise KeyboardInterrupt
 
 
 def main() -> int:
@@ -172,6 +181,9 @@ def main() -> int:
     results = [
         each for each in results if not arguments.names or names[each.name] & {*arguments.names}
     ]
+    if unpublished := sorted(STUDIES.keys() - names.keys()):
+        print(f"Not published, and so not probed: {', '.join(unpublished)}.")
+    signal.signal(signal.SIGINT, _stop)
     trees.KEPT.mkdir(parents=True, exist_ok=True)
     with (trees.KEPT / ".lock").open("w") as lock:
         try:
@@ -179,8 +191,8 @@ def main() -> int:
             stale = recertify(results, checked_cores(arguments.cores))
         except BlockingIOError:
             parser.error("another run is probing in this checkout; wait for it or stop it")
-        except InputError as error:
-            parser.error(str(error))
+        except (InputError, SyntaxError, ValueError) as error:  # also a broken edit or setting
+            parser.exit(2, f"error: {error}\n")
         except KeyboardInterrupt:
             parser.exit(130, "\nStopped. Run the same command to resume.\n")
     print(f"{len(results) - len(stale)} of {len(results)} results are current.")

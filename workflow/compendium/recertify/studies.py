@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rrsm import InputError
+from rrsm.io import public
 
 from .. import ROOT, certificates, fingerprints, records
 from ..catalogue import STUDIES, read_yaml
@@ -37,10 +38,17 @@ def check_can_be_probed(result: Result) -> None:
     is_long = max(record["job_seconds"] for record in result.records) > WHOLE_SECONDS
     if is_long and study.settings and not (probe := study.folder / "probe.yaml").exists():
         raise NotCleared(f"it is too long to run whole, and has no {probe.relative_to(ROOT)}")
-    if changed := result.changed_settings():
-        raise NotCleared(f"the setting {changed[0]} has changed, so it must be fitted again")
+    was = certificates.certified_settings(result.records[0]) or {}
+    for name in result.changed_settings():
+        if name in was or name in shortened():  # the probe shows what any other new one does
+            raise NotCleared(f"the setting {name} has changed, so it must be fitted again")
     if any(record.get("changes") for record in result.records):
         raise NotCleared("it was published with settings from a CONFIG file, which no probe has")
+    try:
+        for name in {name for record in result.records for name in record["data_checksums"]}:
+            public.fetch(name)
+    except public.Unavailable as error:
+        raise NotCleared(f"its probe needs the public data. {error}".removesuffix(".")) from None
 
 
 def run(tree: Tree, profile: str, names: Sequence[str], cores: int) -> set[str]:

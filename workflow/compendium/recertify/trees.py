@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import threading
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -20,6 +21,8 @@ from .. import ROOT, history, records
 from ..workers import ONE_THREAD
 
 KEPT = ROOT / "results" / "recertify"
+STOPPED = threading.Event()
+"""Set on Ctrl-C, so that the threads start nothing more."""
 NOT_INHERITED = ("probes.log", "long_runs_*.json", "*.pyc")
 # No record vouches for a picture, since the audit draws each one afresh.
 NO_DRAWING = """\
@@ -69,6 +72,8 @@ class Tree:
 
     def python(self, *arguments: object) -> bool:
         """Whether it succeeded. What it prints goes to the log."""
+        if STOPPED.is_set():
+            return False
         paths = os.pathsep.join(map(str, [self.code, self.code / "workflow"]))
         environment = {**os.environ, **ONE_THREAD, "PYTHONPATH": paths}
         for name in ("RRSM_DATA_DIR", "RRSM_CACHE_DIR"):
