@@ -1,6 +1,8 @@
 """Paths, and slow, obvious twins of the library's algebra."""
 
 import os
+import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -91,3 +93,12 @@ def differences(function, point, step=1e-5):
     """Central differences; the last axis runs over the entries of `point`."""
     shifts = step * np.eye(len(point))
     return np.stack([(function(point + h) - function(point - h)) / (2 * step) for h in shifts], -1)
+
+
+def commit_all(folder):
+    """Make a copy of the project a checkout, as publishing needs. Returns the new commit."""
+    shutil.copyfile(ROOT / ".gitignore", folder / ".gitignore")
+    git = "git", "-c", "user.name=rrsm", "-c", "user.email=rrsm@example.org"
+    for command in ("init -q", "add --all", "-c commit.gpgsign=false commit -qm Edit"):
+        subprocess.run([*git, *command.split()], cwd=folder, check=True, capture_output=True)
+    return subprocess.check_output([*git, "rev-parse", "HEAD"], cwd=folder, text=True).strip()

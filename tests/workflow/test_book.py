@@ -58,11 +58,18 @@ def test_the_book_in_a_browser(tmp_path):
     pages = [path for path in site.rglob("*.html") if path.relative_to(site).parts[0][0] != "_"]
     assert {site / "audit" / f"{name}.html" for name in catalogue.FIGURES} < set(pages)
     errors, found = [], {}
+
+    def note_failure(request):
+        """Leaving a page cancels any font that it is still reading."""
+        file = site / unquote(urlparse(request.url).path)
+        if not (request.failure == "net::ERR_ABORTED" and file.is_file()):
+            errors.append((page.url, request.url))
+
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
         page = browser.new_context(viewport={"width": 375, "height": 700}, offline=True).new_page()
         page.on("pageerror", lambda error: errors.append((page.url, str(error))))
-        page.on("requestfailed", lambda request: errors.append((page.url, request.url)))
+        page.on("requestfailed", note_failure)
         for path in pages:
             page.goto(path.as_uri())
             found[path] = page.evaluate(INSPECT)

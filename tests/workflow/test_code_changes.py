@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA, ROOT
+from support import DATA, ROOT, commit_all
 
 from compendium import catalogue, fingerprints
 from rrsm import Priors
@@ -72,13 +72,17 @@ def test_an_edit_reruns_what_depends_on_it_and_nothing_else(project):
 
 
 @pytest.mark.slow
-def test_a_new_study_is_a_new_folder(project):
+def test_a_new_study_is_a_new_folder(project, monkeypatch, tmp_path_factory):
+    # The toy needs no data, and each audit would spend longer on reading them than on the toy.
+    monkeypatch.delenv("RRSM_DATA_DIR", raising=False)
+    monkeypatch.setenv("RRSM_CACHE_DIR", str(tmp_path_factory.mktemp("empty")))
     shutil.copytree(DATA / "toy", project / "workflow" / "studies" / "toy")
     shutil.copytree(ROOT / "figures", project / "figures")
     assert "rule toy_tosses:" in reproduce(project, "--dry-run")  # the default target has it
     reproduce(project, "toy")
     assert len(pd.read_csv(project / "results" / "test" / "figures" / "toy_heads.csv")) == 50
 
+    commit_all(project)
     reproduce(project, "publish_toy", profile="full")
     assert len(pd.read_csv(project / "figures" / "toy" / "toy_heads.csv")) == 400
     claim = pd.read_csv(project / "figures" / "claims.csv").iloc[-1]

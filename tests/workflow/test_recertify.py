@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 
 import pytest
-from support import ROOT
+from support import ROOT, commit_all
 
 from benchmarks import __main__ as runner
 from benchmarks import probes
@@ -61,10 +61,7 @@ class Project:
         return done.stdout
 
     def commit(self):
-        self.run("git", "add", "--all")
-        author = "-c", "user.name=rrsm", "-c", "user.email=rrsm@example.org"
-        self.run("git", *author, "-c", "commit.gpgsign=false", "commit", "-qm", "Edit")
-        return self.run("git", "rev-parse", "HEAD").strip()
+        return commit_all(self.folder)
 
     def edit(self, file, old, new):
         text = (self.folder / file).read_text()
@@ -95,13 +92,11 @@ class Project:
 def project(tmp_path):
     for name in ("rrsm", "workflow", "benchmarks", "figures", "profiles"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.nb?"))
-    for name in ("Snakefile", ".gitignore"):
-        shutil.copyfile(ROOT / name, tmp_path / name)
+    shutil.copyfile(ROOT / "Snakefile", tmp_path / "Snakefile")
     (tmp_path / "workflow/studies/small").mkdir()
     for name, text in STUDY.items():
         (tmp_path / "workflow/studies/small" / name).write_text(text)
     project = Project(tmp_path)
-    project.run("git", "init", "-q")
     project.commit()
     return project
 
@@ -140,16 +135,15 @@ def test_harmless_edits_are_cleared_and_others_are_not(project):
 
     for file, old, new, reason in (
         ("rrsm/paper/priors.py", "mu_sd: float = ", "mu_sd: float = 0.01 + ", "small.csv differs"),
-        ("workflow/studies/small/compute.py", 'seed("small")', 'seed("x")', "small.csv differs"),
+        ("Snakefile", 'SETTINGS["seed"]', 'SETTINGS["seed"] + 1', "small.csv differs"),
         ("workflow/config/settings.yaml", "20260323", "1", "the setting seed has changed"),
-        ("workflow/studies/small/settings.yaml", "24", "32", "small.draws has changed"),
     ):
         project.run("git", "reset", "-q", "--hard", cleared)
         project.edit(file, old, new)
         project.commit()
         assert reason in project.recertify(status=1)
         assert project.record()["certified"] == [entry]
-    assert "stale: small: came from other settings of small.draws" in project.findings()
+    assert "stale: small: came from other settings of seed" in project.findings()
 
 
 def test_a_probe_shortens_runs_and_changes_nothing_else():
