@@ -16,6 +16,7 @@ from compendium import certificates, settings
 from compendium.catalogue import STUDIES
 from compendium.recertify import long_runs, studies, tables, timings
 from compendium.results import as_tree
+from rrsm.nearest.sampler import MANY_KNOTS
 
 STUDY = {
     "settings.yaml": """
@@ -155,10 +156,12 @@ def test_a_probe_shortens_runs_and_changes_nothing_else():
     assert others == {
         "forest.timing.ranks",
         "held_out.most_sites",
+        "south_east.most_plots",
         "tutorial.options",
         "tutorial.validate",
         "tutorial.map",
     }
+    assert changes["south_east.most_plots"] > MANY_KNOTS
     assert settings.load({"profile": "full", **as_tree(changes)})[1]["simulation"]["datasets"] == 2
     assert all((s.folder / "probe.yaml").exists() for s in STUDIES.values() if s.settings)
 
