@@ -120,6 +120,12 @@ def compare_samplers(job: Job) -> None:
         np.savez(stream, allow_pickle=False, **means)
 
 
+def further_dataset(job: Job) -> None:
+    """The same comparison on one more data set, without the paper's own chain."""
+    _, rows = compare_on(job, float(job.wildcards.omega), int(job.wildcards.first))
+    write_table(rows, job.output[0])
+
+
 def vary_knots(job: Job) -> None:
     """Acceptance of the paper's sampler at each precision, with another number of knots."""
     design, settings = (

@@ -10,10 +10,24 @@ job(
         "logits": OUT + "/precision/logits_{omega}.npz",
         "table": OUT + "/precision/fits_{omega}.csv",
     },
-    params={**SEED, "design": DESIGN, "precision": PRECISION},
+    params={
+        **SEED,
+        "design": DESIGN,
+        "precision": pick(PRECISION, "datasets", "warmup", "draws", "check", "nested", "knots"),
+    },
     gb=3,
     minutes=90,
     cost=12,
+)
+
+job(
+    "precision_further",
+    "compute.further_dataset",
+    output=OUT + "/precision/further_{omega}_{first}.csv",
+    params={**SEED, "design": DESIGN, "precision": pick(PRECISION, "check", "nested", "knots")},
+    gb=3,
+    minutes=45,
+    cost=6,
 )
 
 job(
@@ -36,6 +50,11 @@ job(
     input={
         "logits": expand(rules.precision_fit.output.logits, omega=OMEGAS),
         "fits": expand(rules.precision_fit.output.table, omega=OMEGAS),
+        "further": expand(
+            rules.precision_further.output,
+            omega=[OMEGAS[0], OMEGAS[-1]],
+            first=range(PRECISION["datasets"] + 1, PRECISION["bias_datasets"] + 1),
+        ),
     },
     output={
         **figure("fig2_nested_laplace"),

@@ -16,7 +16,9 @@ from rrsm._types import Array
 
 def figure_2(job: Job) -> None:
     """Figure 2: posterior mean logits at unobserved sites, nested Laplace against exact."""
-    fits, against_paper, points = read_table(*job.input.fits), [], []
+    fits, against_paper, points = read_table(*job.input.fits, *job.input.further), [], []
+    # The further data sets have only two of the precisions, so acceptance.csv leaves them out.
+    fits["further"] = fits["dataset"] > read_table(job.input.fits[0])["dataset"].max()
     roles = {"exact": "check", "nested": "nested", "paper": "exact"}
     for path, omega in zip(job.input.logits, fits["omega"].unique(), strict=True):
         means = dict(np.load(path))
