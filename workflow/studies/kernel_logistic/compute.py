@@ -87,21 +87,22 @@ def truncated(job: Job, reach: float, index: int) -> Tables:
         model = geostatistics.fit(
             coords[seen], truth[seen], method=method, classes=[0, 1, 2], **given
         )
-        guess = model.predict(coords).values.argmax(axis=1)
-        stated.append({"method": name, **scored(guess, transiograms(guess))})
+        predicted = model.predict(coords).values
+        guess = predicted.argmax(axis=1)
+        curves[name] = transiograms(guess)
+        stated.append({"method": name, **scored(guess, curves[name])})
+        cells[name], cells[f"{name}_first"] = guess, predicted[:, 0].round(2)
     for method in geostatistics.METHODS:
         options = {"classes": [0, 1, 2], "criterion": "accuracy", "seed": seed}
         model, row = _timed(coords[seen], truth[seen], method, options)
-        predicted = model.predict(coords).values
-        guess = predicted.argmax(axis=1)
+        guess = model.predict(coords).values.argmax(axis=1)
         curves[method] = transiograms(guess)
         doubts = _doubts(model, coords[~seen], truth[~seen])
         rows.append({**scored(guess, curves[method]), **doubts, **row})
-        if method in PUBLISHED:
-            cells[method], cells[f"{method}_first"] = guess, predicted[:, 0].round(2)
     tables: Tables = {"truncated_scores": rows, "truncated_stated": stated}
     if reach == settings["ranges"][0]:
-        frames = [curves[m].to_dataframe().assign(method=m) for m in ("reference", *PUBLISHED)]
+        drawn = ("reference", *STATED, *PUBLISHED)
+        frames = [curves[name].to_dataframe().assign(method=name) for name in drawn]
         tables["transiograms"] = pd.concat(frames).reset_index()
         tables |= {"truncated_maps": cells} if index == 1 else {}
     return tables

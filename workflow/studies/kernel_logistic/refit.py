@@ -13,7 +13,7 @@ COUNTS = {"correct": 0.25, "correct_held_out": 0.25, "over_bme": 0.25, "log_scor
 TABLES = [
     Fits(MAPS, case_of(compute), SCORES, by="case", keys=KEYS),
     Beside("truncated_stated", MAPS, STATED, ["method", "range", "dataset"]),
-    Beside("truncated_maps", MAPS, {f"{name}_first": 0.01 for name in compute.PUBLISHED}, XY),
+    Beside("truncated_maps", MAPS, {f"{name}_first": 0.01 for name in compute.STATED}, XY),
     Fits(JURA, case_of(compute), COUNTS, by="case", keys=KEYS),
     Beside("jura_maps", JURA, dict.fromkeys(compute.PUBLISHED, 0), XY),
     Unchecked("transiograms", "is the mean of each map's curves, which are not published"),
