@@ -40,6 +40,10 @@ def at_main_knots(results: Results) -> pd.DataFrame:
     return runs[runs["knots"] == results.settings()["design"]["knots"]]
 
 
+def also_in_acceptance(results: Results) -> pd.DataFrame:
+    return at_main_knots(results).assign(role="check", further=False)
+
+
 def lines(x: str, y: str, results: Results) -> pd.DataFrame:
     """Through the points of Figure 2."""
     panels = results.table("fig2_nested_laplace").groupby("omega")
@@ -53,7 +57,8 @@ def on_points(table: str, where: str, x: str, y: str) -> Rebuilt:
 TABLES = [
     Fits("acceptance", rates, RATES),
     Fits(FITS, nested, NESTED | RATES, where="role == 'nested'", longest=50),
-    Rebuilt(FITS, lambda r: at_main_knots(r).assign(role="check"), where="role == 'check'"),
+    Fits(FITS, rates, RATES, where="role == 'check' and further"),
+    Rebuilt(FITS, also_in_acceptance, where="role == 'check' and not further"),
     Unchecked(FITS, PAPERS_CHAIN, where="role == 'exact'"),
     Rebuilt(SLOPES, lambda results: mean_lines(results.table(FITS)), where="reference == 'hmc'"),
     Unchecked(
