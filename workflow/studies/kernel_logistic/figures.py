@@ -54,7 +54,8 @@ def truncated_scores(results: Results) -> Drawing:
         (top, "truncated_stated", STATED, "stated settings", {"patch_ratio": "Patch area / true"}),
         (bottom, "truncated_scores", METHODS, "tuned", {"outside": "Share outside 0 to 1"}),
     )
-    letters, legend = iter("abcdef"), {}
+    letters = iter("abcdef")
+    legend: dict[str, Any] = {}
     for axes, table, styles, settings, last in rows:
         for ax, (column, title) in zip(axes, (shared | last).items(), strict=True):
             _by_range(ax, results.table(table), column, styles)
@@ -65,7 +66,7 @@ def truncated_scores(results: Results) -> Drawing:
     for stated, tuned in zip(top[:2], bottom[:2], strict=True):
         stated.sharey(tuned)
         tuned.autoscale(axis="y")
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3)
+    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)
     return (figure,)
 
 

@@ -37,7 +37,7 @@ def lpd_and_error(fit: rrsm.Fit, data: Dataset, most_draws: int) -> tuple[float,
     spaced = slice(None, None, math.ceil(chains * length / most_draws))
     draws = replace(fit, posterior=fit.posterior.isel(draw=spaced)).predictor()
     # Single precision makes this three times as quick, and moves the lpd by under 0.001.
-    distance = distances(fit.sites(data.test), draws.knots).astype(np.float32)
+    distance: Any = distances(fit.sites(data.test), draws.knots).astype(np.float32)
     chances = np.empty((len(draws.phi), len(distance)))
     for index, (phi, w) in enumerate(zip(draws.phi, draws.w.astype(np.float32), strict=True)):
         factors = project(distance, float(phi), w, draws.smoothness)
