@@ -56,8 +56,7 @@ def test_every_audit_runs_every_sampler_and_study(refits, monkeypatch):
         drawn = sampling.sample(refits, 1, seed)
         assert needed <= {sampler for each in drawn for sampler in each.samplers}
         passed_over = set(STUDIES) - {each.study for each in drawn}
-        too_long = {"south_east", "map_error", "paper_sampler_forest"}
-        assert passed_over == {"dag", "sketch", "tutorial", *too_long}
+        assert passed_over == {"dag", "sketch", "tutorial", "south_east", "map_error"}
 
 
 def samplers_of_all_fits():
