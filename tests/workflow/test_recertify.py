@@ -177,8 +177,7 @@ def test_a_probe_shortens_runs_and_changes_nothing_else():
 @pytest.mark.slow
 def test_the_long_runs_stop_extend_and_thin_as_published_fits_do():
     found = long_runs.probe()
-    # It may store too few draws for so vague a posterior, and then it stops short of its tolerance.
-    thinned = found.pop("a thinned fit in two processes")
+    thinned = found["a thinned fit in two processes"]
     assert all(fit["converged"] for name, fit in found.items() if "fit" in name)
     assert found["a fit on knots"]["draws"] > long_runs.STRETCH
     stored = found["the plan of a long run"]["stored"]
@@ -212,7 +211,9 @@ def test_tables_are_compared_in_all_but_their_times_and_rounding(
         (tmp_path / file).write_text(text)
         return tables.columns(tmp_path / file)
 
-    assert tables.differing(columns(then), columns(now), is_published=True) == differing
+    assert (
+        tables.differing(tables.gaps(columns(then), columns(now), is_published=True)) == differing
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pathlib import Path
 from rrsm import InputError
 from rrsm.io.public import sha256
 
-from . import ROOT, history, publishing, records
+from . import ROOT, history, publishing, records, summary
 from .audit import checks
 from .audit.published import Published
 from .jobs import write_table
@@ -28,9 +28,8 @@ def redraw(published: Published) -> None:
         folder = published.folder / study.name
         if not (made := records.stored([folder])):
             continue
-        if tabulate := study.hook("claims", "tabulate"):
-            for name, table in tabulate(published.results).items():
-                write_table(table, folder / f"{name}.csv")
+        for name, table in summary.verdict_tables(study, published.results).items():
+            write_table(table, folder / f"{name}.csv")
             record_changes(made, folder)
         for name in study.figures:
             if checks.picture(published, name).outcome == MISMATCH:

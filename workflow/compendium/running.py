@@ -72,12 +72,12 @@ def run(task: Task, job: Job, record_file: str, usage_file: str) -> str | None:
 
 
 def _draw(figures: Sequence[str], job: Job) -> None:
-    from .rendering import render  # slow to import
+    from .rendering import render  # both are slow to import
+    from .summary import verdict_tables
 
     results, source = Results([*job.input, *job.output]), job.input.get("source")
-    if tabulate := FIGURES[figures[0]].hook("claims", "tabulate"):
-        for name, table in tabulate(results).items():
-            write_table(table, results.path(f"{name}.csv"))
+    for name, table in verdict_tables(FIGURES[figures[0]], results).items():
+        write_table(table, results.path(f"{name}.csv"))
     stand_in = bool(source) and read_json(source)["kind"] == "stand-in"
     for name in figures:
         folder = results.path(f"{name}.png").parent

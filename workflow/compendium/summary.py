@@ -59,6 +59,12 @@ def judged(study: Study, results: Results) -> list[Claim]:
     return []
 
 
+def verdict_tables(study: Study, results: Results) -> dict[str, pd.DataFrame]:
+    """The study's own tables of verdicts, by name. Most studies have none."""
+    tabulate = study.hook("claims", "tabulate")
+    return tabulate(results) if tabulate else {}
+
+
 def _convergence(results: Results) -> pd.DataFrame:
     """From every table that has a row of diagnostics for each fit."""
     files = {path.stem for path in results.paths.values() if path.suffix == ".csv"}

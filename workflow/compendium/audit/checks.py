@@ -82,8 +82,7 @@ def verdicts(published: Published) -> Iterator[Finding]:
         found = summary.summarise(results)
         del found["convergence"]  # it holds no verdict
         for study in STUDIES.values():
-            if tabulate := study.hook("claims", "tabulate"):
-                found |= tabulate(results)
+            found |= summary.verdict_tables(study, results)
         for name in found:
             yield from _same_rows(name, found[name], results.table(name))
     except Exception as error:

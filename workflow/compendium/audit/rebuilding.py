@@ -37,13 +37,13 @@ def summaries(published: Published) -> Iterator[Finding]:
 
 def unaccounted(published: Published, study: Study) -> list[str]:
     """The study's tables that have a row which is neither measured, rebuilt nor excused."""
-    results, tabulate = published.results, study.hook("claims", "tabulate")
+    results = published.results
     whole = [each for each in accounts(study) if not (isinstance(each, Rebuilt) and each.columns)]
 
     def covered(name: str, own: list[Account]) -> bool:
         try:
             if not own:
-                return bool(tabulate) and name in tabulate(results)  # checked with the verdicts
+                return name in summary.verdict_tables(study, results)  # checked with the verdicts
             table = results.table(name)
             return len({row for each in own for row in each.rows(table).index}) == len(table)
         except Exception:  # whatever a damaged table raises

@@ -88,9 +88,13 @@ def probe_studies(results: list[Result], today: Tree, cores: int) -> Iterator[Tr
         if before is None or after is None:
             raise NotCleared(f"the long runs failed; see {_log(then, today)}")
         before, after = (studies.long_runs_behind(result, each) for each in (before, after))
-        if differing := tables.differing(before, after, is_published=True):
+        gaps = tables.gaps(before, after, is_published=True)
+        if differing := tables.differing(gaps):
             raise NotCleared(f"among the long runs, {differing[0]} differs")
-        return [each | {"long_runs": tables.digest(after)} for each in found]
+        for each in found:
+            each["long_runs"] = tables.digest(after)
+            each["rounding"] = tables.largest(each["rounding"], *gaps.values())
+        return found
 
     return ((result, partial(evidence, result)) for result in results)
 

@@ -19,6 +19,7 @@ from compendium.fits import Quantities, fit_and_diagnose
 from compendium.jobs import write_json
 
 SITES, STRETCH = 60, 150
+MANY_SITES = 25_000  # with more, so vague a posterior could not store the draws that it needs
 # These concern only a study that was published with the module that chooses the default's terms.
 OF_DEFAULT, DEFAULT_MODULE = (
     ("the default fit", "a thinned fit in two processes"),
@@ -45,13 +46,13 @@ def probe() -> dict[str, Any]:
         "a fit judged on its means": fitted(extended, means, rank=1, knots=9),
         "the plan of a long run": {
             "checks": list(stopping.check_points()),
-            "stored": limits.most_stored_draws(50_000, 50_000, 4),
+            "stored": limits.most_stored_draws(MANY_SITES, MANY_SITES, 4),
         },
     }
     with _released_sampler():
         found["the default fit of 0.2.0"] = fitted({}, basis="nearest")
     # So that so few sites are thinned as so many would be.
-    with mock.patch.object(limits, "STORED_BYTES", limits.STORED_BYTES * SITES / 50_000):
+    with mock.patch.object(limits, "STORED_BYTES", limits.STORED_BYTES * SITES / MANY_SITES):
         return found | {"a thinned fit in two processes": fitted({"cores": 2})}
 
 

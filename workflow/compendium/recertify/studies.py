@@ -10,7 +10,7 @@ from typing import Any
 from rrsm import InputError
 from rrsm.io import public
 
-from .. import ROOT, certificates, fingerprints, records
+from .. import ROOT, certificates, fingerprints, records, summary
 from ..catalogue import STUDIES, published_folders, read_yaml
 from ..certificates import Result
 from ..jobs import write_json
@@ -74,8 +74,7 @@ def evidence(result: Result, then: Tree, now: Tree) -> list[dict[str, Any]]:
     """For each of the study's records. Raises NotCleared unless the two probes agree."""
     study, found = STUDIES[result.name], []
     # A table of verdicts follows today's rules: `make redraw` writes it, and the audit checks it.
-    tabulate = study.hook("claims", "tabulate")
-    judged = tabulate(Results.within(*published_folders(ROOT / "figures"))) if tabulate else {}
+    judged = summary.verdict_tables(study, Results.within(*published_folders(ROOT / "figures")))
     for record in result.records:
         before, after = _probed(record, then), _probed(record, now)
         ran = certificates.made(before).fingerprints
@@ -126,12 +125,12 @@ def _equal_tables(record: Record, then: dict[str, Path], now: dict[str, Path]) -
     digests, rounding = {}, 0.0
     for name in (name for name in then if name in now):
         before, after = tables.columns(then[name]), tables.columns(now[name])
-        is_published = then[name].name in record["files"]
-        if differing := tables.differing(before, after, is_published=is_published):
+        gaps = tables.gaps(before, after, is_published=then[name].name in record["files"])
+        if differing := tables.differing(gaps):
             raise NotCleared(f"the probe's {then[name].name} differs, in {differing[0]}")
         digests[name] = tables.digest(after)
-        rounding = max(rounding, tables.largest_gap(before, after))
-    return {"tables": digests, "rounding": float(f"{rounding:.2g}")}
+        rounding = tables.largest(rounding, *gaps.values())
+    return {"tables": digests, "rounding": rounding}
 
 
 def has_long_runs(result: Result) -> bool:

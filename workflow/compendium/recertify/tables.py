@@ -50,14 +50,19 @@ def gap(then: Any, now: Any) -> float:
     return float(change and change / np.abs([before, after]).max())
 
 
-def largest_gap(then: Columns, now: Columns) -> float:
-    return max((gap(then[name], now[name]) for name in then if name in now), default=0.0)
-
-
-def differing(then: Columns, now: Columns, *, is_published: bool) -> list[str]:
-    """A file that only passes between jobs may gain or lose a column."""
+def gaps(then: Columns, now: Columns, *, is_published: bool) -> dict[str, float]:
+    """By column. A file that only passes between jobs may gain or lose one."""
     names = then | now if is_published else [name for name in then if name in now]
-    return [name for name in names if gap(then.get(name), now.get(name)) > ROUNDING]
+    return {name: gap(then.get(name), now.get(name)) for name in names}
+
+
+def differing(by_column: dict[str, float]) -> list[str]:
+    return [name for name, size in by_column.items() if size > ROUNDING]
+
+
+def largest(*sizes: float) -> float:
+    """As the evidence keeps it."""
+    return float(f"{max(sizes, default=0):.2g}")
 
 
 def _decimals(column: Any) -> Array | None:

@@ -72,6 +72,10 @@ def excess(chains: pd.DataFrame) -> pd.Series:
     return pd.concat(errors, axis=1).max(axis=1, skipna=False)
 
 
+def waic_gap(chains: pd.DataFrame) -> pd.Series:
+    return (chains["waic"] - chains["converged_waic"]).abs()
+
+
 def regrets(simulated: pd.DataFrame) -> pd.Series:
     """By data set: the converged WAIC of the rank that first chains choose, less the lowest."""
     several = simulated.groupby("dataset")["rank"].transform("nunique") > 1
@@ -82,8 +86,7 @@ def regrets(simulated: pd.DataFrame) -> pd.Series:
 
 def on_plots(chains: pd.DataFrame, share_of_draws: float) -> str:
     """A chain's errors cannot be expected to fall faster than its length grows."""
-    waic = (chains["waic"] - chains["converged_waic"]).abs() / MOST_WAIC_GAP
-    worst = excess(chains).clip(lower=waic)
+    worst = excess(chains).clip(lower=waic_gap(chains) / MOST_WAIC_GAP)
     if (worst < 1).all():
         return REPRODUCED
     return DIFFERS if (worst * min(share_of_draws, 1) > 1).all() else INCONCLUSIVE
@@ -109,8 +112,7 @@ def feasible_claim(chains: pd.DataFrame, fits: pd.DataFrame, true_rank: int, rea
         f"{'the' if real else 'simulated'} forest plots, {forest['chains']} chains of "
         f"{forest['warmup'] + forest['draws']:,} cycles have "
         f"an R-hat of {forest['r_hat']:.2f}. There {_errors(plots)}. The worse chain's WAIC is "
-        f"off by {(plots['waic'] - plots['converged_waic']).abs().max():.1f}, and our rule allows "
-        f"{MOST_WAIC_GAP}."
+        f"off by {waic_gap(plots).max():.1f}, and our rule allows {MOST_WAIC_GAP}."
     )
     many_classes = on_plots(plots, forest["draws"] / run["draws"]) if real else INCONCLUSIVE
     statements = {
@@ -137,9 +139,8 @@ def _caveat(chains: pd.DataFrame, runs: pd.DataFrame) -> str:
 
 
 def _errors(chains: pd.DataFrame) -> str:
-    gap = (chains["waic"] - chains["converged_waic"]).abs().median()
     return (
         f"the probabilities are off by {chains['shift'].median():.2f} posterior standard "
         f"deviations, the {LEVEL:.0%} intervals hold {chains['held'].median():.0%} of the "
-        f"converged posterior, and WAIC is off by {gap:.1f}"
+        f"converged posterior, and WAIC is off by {waic_gap(chains).median():.1f}"
     )

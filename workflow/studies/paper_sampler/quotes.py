@@ -11,7 +11,7 @@ from . import claims
 
 def quotes(results: Results) -> dict[str, Any]:
     chains, fits = claims.both_studies(results)
-    chains["gap"] = (chains["waic"] - chains["converged_waic"]).abs()
+    chains["gap"] = claims.waic_gap(chains)
     runs = fits[fits["role"] == "paper"]
     keys, of_chains = ["data", "rank"], ["shift", "map_error", "held", "gap", "accept_w"]
     medians = chains.groupby(keys)[of_chains].median()
