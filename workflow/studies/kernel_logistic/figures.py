@@ -31,7 +31,7 @@ STATED = {name: style | {"label": name} for name, style in STATED.items()}
 
 def truncated_maps(results: Results) -> Drawing:
     """A truncated Gaussian map, its samples, and its predictions under the authors' settings."""
-    cells, figure = results.table("truncated_maps"), drawing.new_figure(4.4)
+    cells, figure = results.table("truncated_maps"), drawing.new_figure(4.6)
     axes, style = figure.subplots(2, 1 + len(STATED)), drawing.by_class(3)
     cells["seen"] = cells["reference"].where(cells["sampled"] == 1)
     drawing.tile(axes[0, 0], cells, "reference", "Reference", **style)
@@ -63,6 +63,7 @@ def truncated_scores(results: Results) -> Drawing:
         legend |= {label: line for line, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     top[2].axhline(1, color="k", linewidth=0.6, linestyle=":")
     top[2].set_yscale("log")
+    top[2].yaxis.set_major_formatter("{x:g}")
     for stated, tuned in zip(top[:2], bottom[:2], strict=True):
         stated.sharey(tuned)
         tuned.autoscale(axis="y")
