@@ -8,18 +8,22 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebfit, chebpts1, chebval
 
 import rrsm
 from compendium.fits import Row, fit_and_diagnose, run_and_diagnose
+from rrsm._types import Array
 from rrsm.chains import mcmc_stats
 from rrsm.chains.criteria import PARETO_LIMIT
-from rrsm.paper.basis import distances, project
+from rrsm.hmc.predictor import Predictor
+from rrsm.paper.basis import correlation, distances
 from rrsm.paper.model import probabilities
 
 from .choices import contending
 from .design import Dataset
 
 SPARE = 1.15  # times the draws that seem to be needed, since the error is itself an estimate
+RANGES, DRAWS_AT_ONCE = 9, 200
 
 
 class Scored(NamedTuple):
@@ -36,16 +40,32 @@ def lpd_and_error(fit: rrsm.Fit, data: Dataset, most_draws: int) -> tuple[float,
     chains, length = fit.posterior.sizes["chain"], fit.posterior.sizes["draw"]
     spaced = slice(None, None, math.ceil(chains * length / most_draws))
     draws = replace(fit, posterior=fit.posterior.isel(draw=spaced)).predictor()
-    # Single precision makes this three times as quick, and moves the lpd by under 0.001.
-    distance: Any = distances(fit.sites(data.test), draws.knots).astype(np.float32)
-    chances = np.empty((len(draws.phi), len(distance)))
-    for index, (phi, w) in enumerate(zip(draws.phi, draws.w.astype(np.float32), strict=True)):
-        factors = project(distance, float(phi), w, draws.smoothness)
-        logits = (draws.mu[index] + factors @ draws.gamma[index].T).astype(np.float32)
-        chances[index] = np.einsum("ic,ic->i", probabilities(logits), data.test_counts)
+    chances = _label_probabilities(draws, fit.sites(data.test), data.test_counts)
     means = chances.mean(axis=0)
     ratios = (chances @ (1 / means)).reshape(chains, -1)
     return float(np.log(means).sum()), float(mcmc_stats.mcse(ratios))
+
+
+def _label_probabilities(draws: Predictor, sites: Array, counts: Array) -> Array:
+    """By draw and site.
+
+    The basis is smooth in the log of the range, so it is interpolated between a few ranges, in
+    single precision. That is four times as quick as the library, and moves the lpd by about 0.001.
+    """
+    logs, distance = np.log(draws.phi), distances(sites, draws.knots)
+    middle, half = (logs.max() + logs.min()) / 2, max(np.ptp(logs) / 2, 0.1)
+    nodes = chebpts1(RANGES)
+    shares = chebval((logs - middle) / half, chebfit(nodes, np.eye(RANGES), RANGES - 1))
+    bases = [correlation(distance, phi, draws.smoothness) for phi in np.exp(middle + half * nodes)]
+    basis = np.hstack(bases, dtype=np.float32)
+    chances = np.empty((len(logs), len(sites)))
+    for part in np.array_split(np.arange(len(logs)), math.ceil(len(logs) / DRAWS_AT_ONCE)):
+        weights = np.einsum("rd,dku->rkdu", shares[:, part], draws.w[part]).astype(np.float32)
+        factors = (basis @ weights.reshape(basis.shape[1], -1)).reshape(len(sites), len(part), -1)
+        for own, index in zip(factors.swapaxes(0, 1), part, strict=True):
+            logits = (draws.mu[index] + own @ draws.gamma[index].T).astype(np.float32)
+            chances[index] = np.einsum("ic,ic->i", probabilities(logits), counts)
+    return chances
 
 
 def fit_and_score(
