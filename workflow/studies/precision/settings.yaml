@@ -27,7 +27,7 @@ precision:
     warmup: {value: 3000, full: 200, quick: 15, test: 5, kind: natural, provenance: assumed, note: "As in the paper's study of the rank."}
     draws: {value: 1000, full: 50, quick: 24, test: 16, kind: draws, provenance: assumed, note: "In each chain, after thinning. The paper's study of the rank runs 10,000 cycles."}
     thin: {value: 10, quick: 2, test: 1, kind: count, provenance: assumed, note: "Cycles to a draw."}
-    extensions: {value: 0, full: 80, quick: 0, test: 0, kind: natural, provenance: assumed}
+    extensions: {value: 0, full: 24, quick: 0, test: 0, kind: natural, provenance: assumed, note: "More are of little use: one fit still had an ESS below 100 after 80."}
   knots:
     counts: {value: [25, 100, 400], quick: [25, 49], test: [4], kind: counts, provenance: assumed, note: "Tried beside the design's own number."}
     warmup: {value: 3000, full: 200, quick: 40, test: 5, kind: natural, provenance: assumed, note: "Of the exact sampler, with these numbers of knots."}
