@@ -24,11 +24,11 @@ job(
     output=OUT + "/simulation/scores_{first}-{last}.csv",
     params={
         **SEED,
-        **pick(SIMULATION, "ranks", "sampling", "lpd_error"),
+        **pick(SIMULATION, "ranks", "sampling"),
         "priors": DESIGN["priors"],
         "draws": SIMULATION["test_draws"],
     },
-    minutes=30,
+    minutes=20,
     literal=60,
     cost=50,
 )
