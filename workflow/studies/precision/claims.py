@@ -17,9 +17,12 @@ from compendium.verdicts import (
     above,
     all_of,
     mean_and_error,
+    meets_standard,
     weighed,
+    with_se,
 )
 
+from .replicates import replicates
 from .tables import over_datasets
 
 # The paper's words, as numbers.
@@ -40,8 +43,9 @@ def judge(results: Results) -> list[Claim]:
     main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
     at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
     bias = bias_claim(table("precision_slopes"))
+    found = " ".join(filter(None, [bias.found, without_unconverged(fits), pull_of_prior(fits)]))
     return [
-        bias._replace(found=f"{bias.found} {pull_of_prior(main)}").resting_on(at_the_ends),
+        bias._replace(found=found).resting_on(at_the_ends),
         rises.resting_on(main),
         decides.resting_on(runs),
         mu.resting_on(main),
@@ -49,8 +53,20 @@ def judge(results: Results) -> list[Claim]:
     ]
 
 
-def pull_of_prior(runs: pd.DataFrame) -> str:
-    ends = runs.groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[[0, -1]]
+def without_unconverged(fits: pd.DataFrame) -> str:
+    """Whether the fits that miss the standard are what makes the bias."""
+    every, sound = (replicates(each) for each in (fits, fits[meets_standard(fits)]))
+    sound = sound[sound["omega"] == every["omega"].min()]
+    if not 1 < len(sound) < (every["omega"] == every["omega"].min()).sum():
+        return ""
+    return (
+        f"In the {len(sound)} data sets whose fits converged at the smallest precision, the slope "
+        f"is {with_se(sound['slope'], 2)}."
+    )
+
+
+def pull_of_prior(fits: pd.DataFrame) -> str:
+    ends = replicates(fits).groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[[0, -1]]
     small, large = ("{:g} to between {:.2f} and {:.2f}".format(*row) for row in ends.itertuples())
     return (
         f"Our assumed prior pulls a true precision of {small}, and one of {large}. So the fits "
@@ -79,7 +95,13 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
         found += (
             f" The share that the line explains is too near our bar of {LINEAR_R2:.0%} to judge."
         )
+    caveat = ""
     if is_severe == fades == REPRODUCED != is_linear:
+        caveat = (
+            f"The rest of the claim holds: the logits shrink by {bias:.0%} at the smallest "
+            f"precision, with an error of {100 * first['se']:.0f} points, and by "
+            f"{1 - last['slope']:.0%} at the largest."
+        )
         found += (
             " So the bias is severe and fades, as the paper says. The verdict turns on our own "
             f"threshold of {LINEAR_R2:.0%} for the word linear."
@@ -99,7 +121,7 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
         f"is below {1 - SEVERE:g}, and further from 1 than at the largest. R squared must also "
         f"exceed {LINEAR_R2} there. Both thresholds are ours.",
         f"up to {rows['se'].max():.2f} in a slope",
-    )
+    )._replace(caveat=caveat)
 
 
 def paired_span_error(runs: pd.DataFrame) -> float | None:

@@ -70,9 +70,13 @@ def _against_exact(ax: Axes, points: pd.DataFrame, fit: pd.Series, name: str, co
 
 def _slopes(ax: Axes, nested: pd.DataFrame, paper: pd.DataFrame) -> None:
     ax.axhline(1, color="k", linestyle="--", linewidth=0.8)
-    for dataset, line in nested.groupby("dataset"):
-        label = "Nested Laplace" if dataset == 1 else None
-        ax.plot(line["omega"], line["slope"], "o-", color=drawing.BLUE, ms=3, lw=0.7, label=label)
+    # Where the replicates are many they are spread sideways, so that none hides another.
+    aside = 1.35 ** (2 * (nested["dataset"] - 0.5) / nested["dataset"].max() - 1)
+    x = nested["omega"] * aside.where(nested["omega"].isin(nested["omega"][nested["further"]]), 1)
+    faces = np.where(meets_standard(nested), drawing.BLUE, "none")
+    ax.scatter(x, nested["slope"], 7, faces, edgecolors=drawing.BLUE, linewidths=0.6)
+    means = nested.groupby("omega")["slope"].mean()
+    ax.plot(means.index, means, color=drawing.BLUE, linewidth=1, label="Nested Laplace")
     ax.plot(paper["omega"], paper["slope"], "s", color=drawing.GREEN, ms=4, label="Paper's chain")
     ax.set(xscale="log", xlabel=r"True precision $\omega$", ylabel="Slope on the exact logits")
     ax.set_xticks(paper["omega"], [f"{omega:g}" for omega in paper["omega"]])

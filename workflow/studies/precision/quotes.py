@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from compendium.results import Results
 from compendium.verdicts import meets_standard
 
 from .papers_chains import papers_chains
+from .replicates import replicates
 from .tables import over_datasets
 
 
@@ -15,28 +19,38 @@ def quotes(results: Results) -> dict[str, Any]:
     fits = results.table("precision_fits")
     paper, exact, nested = (fits[fits["role"] == role] for role in ("exact", "check", "nested"))
     slopes = results.table("precision_slopes").sort_values("omega").groupby("reference")
-    rates = over_datasets(exact, ["posterior_omega", "accept_w", "accept_gamma", "accept_mu"])
+    both = replicates(fits)
+    smallest = both[both["omega"] == both["omega"].min()]
+    columns = ["posterior_omega", "nested_omega", "slope", "accept_w", "accept_gamma", "accept_mu"]
     first = nested[nested["dataset"] == 1].sort_values("omega")
     return {
         "precisions": len(paper),
         "datasets": fits["dataset"].nunique(),
-        "at_equilibrium": rates.assign(
-            nested_omega=nested.groupby("omega")["posterior_omega"].mean().to_numpy(),
-            slope=nested.groupby("omega")["slope"].mean().to_numpy(),
-        ),
+        "at_equilibrium": over_datasets(both, columns),
         "paper_fits": papers_chains(results),
         "paper_converged": meets_standard(paper).sum(),
         "runs": len(exact),
         "exact_converged": meets_standard(exact).sum(),
         "nested_converged": meets_standard(nested).sum(),
-        "spread_at_smallest": nested.groupby("omega")["slope"].agg(["min", "max"]).iloc[0],
+        "spread_at_smallest": smallest["slope"].agg(["min", "max"]),
         "smallest": exact["omega"].min(),
-        "pulled_to": exact.groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[0],
-        "by_replicate": exact[exact["omega"] == exact["omega"].min()]
-        .drop(columns="slope")
-        .merge(nested[["dataset", "omega", "slope"]])
-        .sort_values("posterior_omega"),
+        "pulled_to": smallest["posterior_omega"].agg(["min", "max"]),
+        "by_pull": _by_pull(smallest),
         "first_slope_at_smallest": first["slope"].iloc[0],
         "slope_at_smallest": slopes["slope"].first().to_dict(),
         "slope_at_largest": slopes["slope"].last().to_dict(),
     }
+
+
+def _by_pull(smallest: pd.DataFrame) -> pd.DataFrame:
+    """The replicates in two halves, by how far the prior has pulled their precision up."""
+    rows = smallest.sort_values("posterior_omega")
+    halves = rows.groupby(np.arange(len(rows)) >= len(rows) / 2)
+    return halves.agg(
+        replicates=("slope", "size"),
+        lowest=("posterior_omega", "min"),
+        highest=("posterior_omega", "max"),
+        slope=("slope", "mean"),
+        se=("slope", "sem"),
+        accept_w=("accept_w", "mean"),
+    )

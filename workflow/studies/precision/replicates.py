@@ -1,0 +1,17 @@
+"""The two fits of each data set, side by side."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+
+def replicates(fits: pd.DataFrame) -> pd.DataFrame:
+    """A row for each data set and precision that has both an exact fit and one by nested Laplace.
+
+    `slope` and `nested_omega` are nested Laplace's, and the other columns the exact fit's.
+    """
+    exact, nested = (fits[fits["role"] == role] for role in ("check", "nested"))
+    nested = nested[["dataset", "omega", "slope", "posterior_omega"]]
+    return exact.drop(columns="slope").merge(
+        nested.rename(columns={"posterior_omega": "nested_omega"})
+    )
