@@ -37,12 +37,11 @@ def literal_seconds(results: Results) -> dict[str, float]:
     for rank in table("fig4_ternary_search")["rank"]:
         seconds[f"forest_fit/{rank}"] = at_rank(rank) * cycles(paper["forest"]["sampling"])
     nested, longer = paper["precision"]["nested"], exact["chains"] * exact["draws"]
-    in_nested = nested["warmup"] + nested["draws"] * nested["thin"]
-    in_both = cycles(paper["precision"]) + paper["precision"]["datasets"] * in_nested
+    in_both = cycles(paper["precision"]) + paper["precision"]["datasets"] * (
+        nested["warmup"] + nested["draws"] * nested["thin"]
+    )
     for row in table("precision_fits").query("role == 'exact'").itertuples():
         seconds[f"precision_fit/{row.omega}"] = one / ranks * in_both
-    for row in table("precision_fits").query("role == 'check' and further").itertuples():
-        seconds[f"precision_further/{row.fit}"] = row.seconds + one / ranks * in_nested
     # A cycle is tried from every exact draw.
     for name, fits in (
         ("precision_knots", table("acceptance").query(f"knots != {paper['design']['knots']}")),
