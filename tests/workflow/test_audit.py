@@ -111,12 +111,12 @@ def test_an_edited_slope_fails_though_its_checksum_and_its_verdict_are_mended(pu
         edit(published, "precision_slopes", column, 0, lambda _, value=value: value)
     cover_up(published, "precision_slopes.csv")
     publishing.update_summary(published.folder)
-    verdicts = published.results.table("claims").set_index("id")["verdict"]
-    assert verdicts["nested-laplace-biased"] == "reproduced"
+    found = published.results.table("claims").set_index("id")["found"]
+    assert "the slope is 0.50 at the smallest" in found["nested-laplace-biased"]
     status, printed = audit("acceptance", "--fits=0", "--study=precision")
     assert status == 1
     assert printed.splitlines()[-1] == "The audit FAILS on: precision_slopes.csv"
-    assert "line 2 has 0.5 as its slope, where the tables behind it give 0.77" in printed
+    assert "line 2 has 0.5 as its slope, where the tables behind it give 0.68" in printed
 
 
 def test_every_table_is_accounted_for_and_every_summary_follows(published):

@@ -6,6 +6,7 @@ import pytest
 
 import rrsm
 from compendium.verdicts import mean_and_error
+from studies.precision.claims import without_unconverged
 from studies.precision.compute import acceptance, line_through
 from studies.precision.from_exact import acceptance_rates, lines, nested_logits
 from studies.precision.tables import over_datasets
@@ -67,3 +68,13 @@ def test_errors_come_from_the_replicates_where_there_are_any():
     table = over_datasets(rows.assign(rate_se=0.001), ["rate"])
     assert table["rate"].tolist() == pytest.approx([0.3, 0.8])
     assert table["rate_se"].tolist() == pytest.approx([mean_and_error(rows["rate"][:3])[1], 0.001])
+
+
+def test_the_claim_says_what_is_left_without_the_fits_that_did_not_converge():
+    cases = [(omega, index) for omega in (0.1, 5) for index in range(4)]
+    fits = pd.DataFrame(cases, columns=["omega", "dataset"]).assign(knots=9, chains=4, intercept=0)
+    fits = fits.assign(slope=[0.1, 0.59, 0.6, 0.61, 1, 1, 1, 1], r2=0.99)
+    fits = pd.concat([fits.assign(role=role) for role in ("check", "nested")], ignore_index=True)
+    assert without_unconverged(fits.assign(converged=True)) == ""
+    said = without_unconverged(fits.assign(converged=fits.index != 0))  # the outlier's exact fit
+    assert all(part in said for part in ("In the 3 data sets", "shrink by 40%", '"reproduced"'))

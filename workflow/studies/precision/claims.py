@@ -19,11 +19,10 @@ from compendium.verdicts import (
     mean_and_error,
     meets_standard,
     weighed,
-    with_se,
 )
 
 from .replicates import replicates
-from .tables import over_datasets
+from .tables import mean_lines, over_datasets
 
 # The paper's words, as numbers.
 SEVERE = 0.1  # a slope's distance from 1
@@ -43,9 +42,11 @@ def judge(results: Results) -> list[Claim]:
     main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
     at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
     bias = bias_claim(table("precision_slopes"))
-    found = " ".join(filter(None, [bias.found, without_unconverged(fits), pull_of_prior(fits)]))
+    sound = without_unconverged(at_the_ends)
+    found = " ".join(filter(None, [bias.found, sound, pull_of_prior(fits)]))
+    bias = bias._replace(found=found, caveat=f"{bias.caveat} {sound}".strip())
     return [
-        bias._replace(found=found).resting_on(at_the_ends),
+        bias.resting_on(at_the_ends),
         rises.resting_on(main),
         decides.resting_on(runs),
         mu.resting_on(main),
@@ -54,23 +55,34 @@ def judge(results: Results) -> list[Claim]:
 
 
 def without_unconverged(fits: pd.DataFrame) -> str:
-    """Whether the fits that miss the standard are what makes the bias."""
-    every, sound = (replicates(each) for each in (fits, fits[meets_standard(fits)]))
-    sound = sound[sound["omega"] == every["omega"].min()]
-    if not 1 < len(sound) < (every["omega"] == every["omega"].min()).sum():
+    """Whether the fits that miss the standard are what decides the claim."""
+    sound = fits[meets_standard(fits).groupby([fits["omega"], fits["dataset"]]).transform("all")]
+    if len(sound) == len(fits) or sound["omega"].nunique() < fits["omega"].nunique():
         return ""
+    lines = mean_lines(sound)
+    first = lines.sort_values("omega").iloc[0]
     return (
-        f"In the {len(sound)} data sets whose fits converged at the smallest precision, the slope "
-        f"is {with_se(sound['slope'], 2)}."
+        f"In the {first['datasets']:.0f} data sets whose fits converged at the smallest precision, "
+        f"the logits shrink by {1 - first['slope']:.0%} and a straight line explains "
+        f"{first['r2']:.0%} of the variance. On those the verdict would be "
+        f'"{bias_claim(lines).verdict}".'
     )
 
 
 def pull_of_prior(fits: pd.DataFrame) -> str:
-    ends = replicates(fits).groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[[0, -1]]
+    both = replicates(fits)
+    ends = both.groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[[0, -1]]
     small, large = ("{:g} to between {:.2f} and {:.2f}".format(*row) for row in ends.itertuples())
-    return (
+    pull = (
         f"Our assumed prior pulls a true precision of {small}, and one of {large}. So the fits "
-        "cover a narrower span than the data do, which probably weakens the largest bias."
+        "cover a narrower span than the data do, which may weaken the largest bias."
+    )
+    smallest = both[both["omega"] == ends.index[0]]
+    if len(smallest) < 3:
+        return pull
+    return (
+        f"{pull} Over the {len(smallest)} data sets at the smallest, the slope's correlation with "
+        f"the posterior precision is {smallest['slope'].corr(smallest['posterior_omega']):.2f}."
     )
 
 
@@ -96,12 +108,12 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
             f" The share that the line explains is too near our bar of {LINEAR_R2:.0%} to judge."
         )
     caveat = ""
-    if is_severe == fades == REPRODUCED != is_linear:
+    if is_severe == fades == REPRODUCED:
         caveat = (
-            f"The rest of the claim holds: the logits shrink by {bias:.0%} at the smallest "
-            f"precision, with an error of {100 * first['se']:.0f} points, and by "
-            f"{1 - last['slope']:.0%} at the largest."
+            f"The logits shrink by {bias:.0%} at the smallest precision, with an error of "
+            f"{100 * first['se']:.0f} points, and by {1 - last['slope']:.0%} at the largest."
         )
+    if is_severe == fades == REPRODUCED != is_linear:
         found += (
             " So the bias is severe and fades, as the paper says. The verdict turns on our own "
             f"threshold of {LINEAR_R2:.0%} for the word linear."

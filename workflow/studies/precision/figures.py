@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from itertools import cycle
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,7 +78,8 @@ def _slopes(ax: Axes, nested: pd.DataFrame, paper: pd.DataFrame) -> None:
     ax.scatter(x, nested["slope"], 7, faces, edgecolors=drawing.BLUE, linewidths=0.6)
     means = nested.groupby("omega")["slope"].mean()
     ax.plot(means.index, means, color=drawing.BLUE, linewidth=1, label="Nested Laplace")
-    ax.plot(paper["omega"], paper["slope"], "s", color=drawing.GREEN, ms=4, label="Paper's chain")
+    squares: Any = {"color": drawing.GREEN, "marker": "s", "label": "Paper's chain", "zorder": 0.9}
+    ax.scatter(paper["omega"], paper["slope"], 22, **squares)
     ax.set(xscale="log", xlabel=r"True precision $\omega$", ylabel="Slope on the exact logits")
     ax.set_xticks(paper["omega"], [f"{omega:g}" for omega in paper["omega"]])
     ax.minorticks_off()

@@ -21,6 +21,7 @@ def quotes(results: Results) -> dict[str, Any]:
     slopes = results.table("precision_slopes").sort_values("omega").groupby("reference")
     both = replicates(fits)
     smallest = both[both["omega"] == both["omega"].min()]
+    halves = _by_pull(smallest)
     columns = ["posterior_omega", "nested_omega", "slope", "accept_w", "accept_gamma", "accept_mu"]
     first = nested[nested["dataset"] == 1].sort_values("omega")
     return {
@@ -35,7 +36,8 @@ def quotes(results: Results) -> dict[str, Any]:
         "spread_at_smallest": smallest["slope"].agg(["min", "max"]),
         "smallest": exact["omega"].min(),
         "pulled_to": smallest["posterior_omega"].agg(["min", "max"]),
-        "by_pull": _by_pull(smallest),
+        "by_pull": halves,
+        "halves_alike": np.ptp(halves["slope"]) < 2 * np.linalg.norm(halves["se"]),
         "first_slope_at_smallest": first["slope"].iloc[0],
         "slope_at_smallest": slopes["slope"].first().to_dict(),
         "slope_at_largest": slopes["slope"].last().to_dict(),
