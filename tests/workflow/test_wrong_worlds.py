@@ -174,7 +174,7 @@ def test_the_readme_gives_a_caveat_even_of_a_reproduced_claim():
     claims = summarise(PUBLISHED)["claims"].set_index("id").query("paper == 'reduced-rank'")
     table = headlines._claims(claims)
     assert "**Reproduced.** In one small fit to our substitute forest plots" in table
-    assert [table.count(each) for each in claims["caveat"] if each] == [1] * 6
+    assert [table.count(each) for each in claims["caveat"] if each] == [1] * 7
 
 
 def test_only_a_wrong_rank_that_keeps_up_with_waic_is_a_caveat():
