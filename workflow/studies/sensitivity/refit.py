@@ -8,7 +8,8 @@ from compendium.results import Results
 from studies.forest.refit import on_plots
 from studies.precision.compute import run_at
 from studies.precision.refit import NESTED, RATES, as_long_as
-from studies.simulation.refit import SCORES, scores
+from studies.simulation.design import score_rank
+from studies.simulation.refit import SCORES, case_of
 
 from . import compute
 
@@ -16,7 +17,8 @@ from . import compute
 def rank(results: Results, row: Row) -> Row:
     job = job_with(results)
     draws = job.params.sensitivity["sampling"]["draws"]
-    return scores(job, compute.varied(job.params, row["variant"]), draws, row)
+    data, model = case_of(job, compute.varied(job.params, row["variant"]), row)
+    return score_rank(row["fit"], data, sampling_of(row), draws, **model)
 
 
 def run(results: Results, row: Row) -> Row:
@@ -35,7 +37,7 @@ def run(results: Results, row: Row) -> Row:
 
 
 TABLES = [
-    Fits("sensitivity_fits", rank, SCORES),
+    Fits("sensitivity_fits", rank, SCORES | {"lpd": 0}),
     Fits("sensitivity_runs", run, RATES),
     Fits("sensitivity_slopes", run, NESTED | {"slope": "se", "r2": "r2_se"}),
     Fits("sensitivity_forest", lambda r, row: compute.on_plots(on_plots(r), row["variant"]), RATES),

@@ -2,7 +2,19 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
+
+from rrsm._types import Array
+
+CLEAR_LEAD = 3  # Monte Carlo errors of the difference between two ranks' test lpd
+
+
+def contending(lpd: Array, errors: Array) -> Array:
+    """Which of one data set's ranks may predict best. None does, if one has a clear lead."""
+    best = lpd.argmax()
+    near = lpd[best] - lpd < CLEAR_LEAD * np.hypot(errors, errors[best])
+    return near & (near.sum() > 1)
 
 
 def choices(fits: pd.DataFrame, true_rank: int) -> pd.DataFrame:

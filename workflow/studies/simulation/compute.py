@@ -9,7 +9,9 @@ import numpy as np
 import rrsm
 from compendium.jobs import Job, write_table
 from rrsm.storage.atomic import replacing
-from studies.simulation.design import Dataset, score_rank, simulate_dataset
+
+from .design import Dataset, simulate_dataset
+from .scoring import fit_and_score, settle_best
 
 
 def simulate_batch(job: Job) -> None:
@@ -26,11 +28,14 @@ def fit_batch(job: Job) -> None:
     """Fit every rank to one batch of data sets, and score each fit."""
     arrays, rows = dict(np.load(job.input[0])), []
     priors = rrsm.Priors(**job.params.priors)
+    sampling, draws = job.params.sampling, job.params.draws
     for index in range(int(job.wildcards.first), int(job.wildcards.last) + 1):
-        data = Dataset(*(arrays[f"{index}/{name}"] for name in Dataset._fields))
+        data, ranks = Dataset(*(arrays[f"{index}/{name}"] for name in Dataset._fields)), []
         for rank in job.params.ranks:
             name = f"simulation/fit/{index}/rank{rank}"
             model = {"rank": rank, "priors": priors, "seed": job.seed(name)}
-            row = score_rank(name, data, job.params.sampling, job.params.draws, **model)
-            rows.append({"dataset": index, **row})
+            ranks.append(fit_and_score(name, data, sampling, draws, **model))
+        if len(ranks) > 1:
+            ranks = settle_best(ranks, data, draws, job.params.lpd_error, sampling["extensions"])
+        rows += [{"dataset": index, **each.row} for each in ranks]
     write_table(rows, job.output[0])

@@ -9,7 +9,9 @@ import pandas as pd
 
 from compendium.results import Results
 
-from .choices import fixed_losses, losses
+from .choices import CLEAR_LEAD, contending, fixed_losses, losses
+
+REDRAWS = 2000
 
 
 def quotes(results: Results) -> dict[str, Any]:
@@ -24,9 +26,36 @@ def quotes(results: Results) -> dict[str, Any]:
         "training_sites": design["grid_side"] ** 2 - design["test_sites"],
         "unreliable_sites": fits["high_pareto_k"].mean(),
         "waic_loss": -loss["WAIC"].mean(),
+        "waic_loss_se": loss["WAIC"].sem(),
         "full_rank_loss": -loss["Full rank"].mean(),
         "fixed": pd.DataFrame(by_rank).reset_index(),
         "beat_waic": list(fixed.columns[over_waic.mean() > 0]),
         "waic_margin": np.median(waic[:, -1] - waic[:, -2]),
         "waic_error": fits["waic_mcse"].median(),
+        "noise": noise_in_the_best(fits, design["rank"]),
+    }
+
+
+def noise_in_the_best(fits: pd.DataFrame, true_rank: int) -> dict[str, float]:
+    """What the Monte Carlo error of the test lpd does to the best rank, and so to every loss.
+
+    We add that error to the scores once more. `changed` is the share of the data sets in which
+    another rank is then the best, and `rise` is how much the best score gains on average.
+    """
+    wide = fits.pivot(index="dataset", columns="rank", values=["lpd", "lpd_mcse"])
+    lpd, errors = wide["lpd"].to_numpy(), wide["lpd_mcse"].to_numpy()
+    close = np.array([contending(*each) for each in zip(lpd, errors, strict=True)])
+    noise = errors * np.random.default_rng(0).standard_normal((REDRAWS, *lpd.shape))
+    redrawn = lpd + np.concatenate([noise, -noise])
+    true = wide["lpd"].columns.get_loc(true_rank)
+    behind = (lpd - lpd[:, [true]]) / np.hypot(errors, errors[:, [true]])
+    return {
+        "clear_lead": CLEAR_LEAD,
+        "close": close.any(axis=1).sum(),
+        "largest_if_close": errors[close].max(initial=0),
+        "median": np.median(errors),
+        "largest": errors.max(),
+        "changed": (redrawn.argmax(axis=2) != lpd.argmax(axis=1)).mean(),
+        "rise": (redrawn.max(axis=2) - lpd.max(axis=1)).mean(),
+        "true_rank_beaten": (behind.max(axis=1) > CLEAR_LEAD).sum(),
     }

@@ -10,24 +10,27 @@ from compendium.jobs import Job
 from compendium.refits import Row, job_with, sampling_of
 from compendium.results import Results
 
-from .design import fit_priors, score_rank, simulate_dataset
+from .design import Dataset, fit_priors, simulate_dataset
+from .scoring import fit_and_score
 from .tables import figure_1
 
-SCORES: dict[str, str | float] = {"waic": "waic_mcse", "loo": 0, "lpd": 0}
+SCORES: dict[str, str | float] = {"waic": "waic_mcse", "loo": 0, "lpd": "lpd_mcse"}
 
 
-def scores(job: Job, design: dict[str, Any], test_draws: int, row: Row) -> Row:
+def case_of(job: Job, design: dict[str, Any], row: Row) -> tuple[Dataset, Row]:
+    """The data of a published fit, and its model."""
     data = simulate_dataset(design, job.seed(f"simulation/data/{int(row['dataset'])}"))
-    priors, name = fit_priors(design), row["fit"]
+    priors = fit_priors(design)
     if row["rank"] == "auto":
         priors = rrsm.Priors(mu_sd=priors.mu_sd, phi=priors.phi)
-    model = {"rank": row["rank"], "priors": priors, "seed": job.seed(name)}
-    return score_rank(name, data, sampling_of(row), test_draws, **model)
+    return data, {"rank": row["rank"], "priors": priors, "seed": job.seed(row["fit"])}
 
 
 def again(results: Results, row: Row) -> Row:
+    """The row gives the length that its chains reached, so they are not lengthened again."""
     job = job_with(results, "simulation")
-    return scores(job, job.params.design, job.params.test_draws, row)
+    data, model = case_of(job, job.params.design, row)
+    return fit_and_score(row["fit"], data, sampling_of(row), job.params.test_draws, **model).row
 
 
 def summary(results: Results) -> pd.DataFrame:

@@ -24,11 +24,11 @@ job(
     output=OUT + "/simulation/scores_{first}-{last}.csv",
     params={
         **SEED,
-        **pick(SIMULATION, "ranks", "sampling"),
+        **pick(SIMULATION, "ranks", "sampling", "lpd_error"),
         "priors": DESIGN["priors"],
         "draws": SIMULATION["test_draws"],
     },
-    minutes=20,
+    minutes=30,
     literal=60,
     cost=50,
 )

@@ -25,7 +25,8 @@ simulation:
   datasets: {value: 100, quick: 4, test: 3, kind: count, minimum: 2, provenance: assumed, note: "Simulated data sets."}
   ranks: {value: [1, 2, 3, 4], test: [1, 2, 3], kind: counts, provenance: assumed, note: "The paper tries every rank."}
   batch: {value: 1, full: 4, quick: 2, test: 3, kind: count, provenance: assumed, note: "Data sets in a job. It alters no result."}
-  test_draws: {value: 10000, full: 800, quick: 50, test: 20, kind: count, provenance: assumed, note: "Draws behind each test lpd."}
+  test_draws: {value: 10000, quick: 50, test: 20, kind: count, provenance: assumed, note: "Draws behind each test lpd, at most."}
+  lpd_error: {value: 1.25, kind: positive, provenance: assumed, note: "In nats. A rank that may predict best runs on until its test lpd has a Monte Carlo error of at most this, or until it has test_draws draws."}
   sampling:
     sampler: {value: laplace-mh, full: hmc, quick: hmc, test: hmc, kind: sampler, provenance: stated, note: "laplace-mh is the paper's Gibbs sampler, and hmc is ours for the same posterior."}
     chains: {value: 1, full: 4, quick: 1, test: 2, kind: count, provenance: assumed}
