@@ -12,6 +12,7 @@ from compendium import drawing
 from compendium.drawing import Drawing
 from compendium.results import Results
 
+from . import compute
 from .jura import jura_sites
 
 METHODS: dict[str, Any] = {
@@ -21,12 +22,14 @@ METHODS: dict[str, Any] = {
     "indicator-cokriging": {"label": "Cokriging", "color": drawing.PINK, "marker": "D"},
 }
 COMPARED = ("bme", "kernel-logistic")
-STATED: dict[str, Any] = {
-    "Kernel logistic": METHODS["kernel-logistic"],
-    "BME, bandwidth in cells": {"color": "#D55E00", "marker": "v"},
-    "BME, bandwidth in sides": {"color": "#8C6D31", "marker": "P"},
+STATED_STYLES: list[dict[str, Any]] = [
+    METHODS["kernel-logistic"],
+    {"color": "#D55E00", "marker": "v"},
+    {"color": "#8C6D31", "marker": "P"},
+]
+STATED = {
+    name: style | {"label": name} for name, style in zip(compute.STATED, STATED_STYLES, strict=True)
 }
-STATED = {name: style | {"label": name} for name, style in STATED.items()}
 
 
 def truncated_maps(results: Results) -> Drawing:
@@ -57,8 +60,9 @@ def truncated_scores(results: Results) -> Drawing:
     letters = iter("abcdef")
     legend: dict[str, Any] = {}
     for axes, table, styles, settings, last in rows:
+        scores = results.table(table)
         for ax, (column, title) in zip(axes, (shared | last).items(), strict=True):
-            _by_range(ax, results.table(table), column, styles)
+            _by_range(ax, scores, column, styles)
             ax.set(title=f"({next(letters)}) {title},\n{settings}", xlabel="Range (cells)")
         legend |= {label: line for line, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     top[2].axhline(1, color="k", linewidth=0.6, linestyle=":")

@@ -21,7 +21,7 @@ from compendium.verdicts import (
     weighed,
 )
 
-from .replicates import replicates
+from .replicates import at_smallest, pulled_to, replicates
 from .tables import mean_lines, over_datasets
 
 # The paper's words, as numbers.
@@ -71,13 +71,13 @@ def without_unconverged(fits: pd.DataFrame) -> str:
 
 def pull_of_prior(fits: pd.DataFrame) -> str:
     both = replicates(fits)
-    ends = both.groupby("omega")["posterior_omega"].agg(["min", "max"]).iloc[[0, -1]]
+    ends = pulled_to(both).iloc[[0, -1]]
     small, large = ("{:g} to between {:.2f} and {:.2f}".format(*row) for row in ends.itertuples())
     pull = (
         f"Our assumed prior pulls a true precision of {small}, and one of {large}. So the fits "
         "cover a narrower span than the data do, which may weaken the largest bias."
     )
-    smallest = both[both["omega"] == ends.index[0]]
+    smallest = at_smallest(both)
     if len(smallest) < 3:
         return pull
     return (

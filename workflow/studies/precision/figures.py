@@ -19,6 +19,8 @@ from compendium.verdicts import meets_standard
 
 from .tables import over_datasets
 
+SPREAD = 1.35  # the factor by which a dot may stand aside, on a log scale
+
 
 def fig2_nested_laplace(results: Results) -> Drawing:
     """Figure 2: mean logits under nested Laplace against exact ones, and the paper's own chain."""
@@ -49,7 +51,7 @@ def _caveats(fits: pd.DataFrame, lone_chains: int) -> list[str]:
     ]
     missed = fits[~meets_standard(fits)]
     if len(missed):
-        omegas = ", ".join(f"{omega:g}" for omega in missed["omega"].unique())
+        omegas = ", ".join(f"{omega:g}" for omega in sorted(set(missed["omega"])))
         caveats.append(
             f"Of the other {len(fits)} fits, {len(missed)} also "
             f"{'misses' if len(missed) == 1 else 'miss'} it, at ω = {omegas}. The verdict on the "
@@ -72,8 +74,9 @@ def _against_exact(ax: Axes, points: pd.DataFrame, fit: pd.Series, name: str, co
 def _slopes(ax: Axes, nested: pd.DataFrame, paper: pd.DataFrame) -> None:
     ax.axhline(1, color="k", linestyle="--", linewidth=0.8)
     # Where the replicates are many they are spread sideways, so that none hides another.
-    aside = 1.35 ** (2 * (nested["dataset"] - 0.5) / nested["dataset"].max() - 1)
-    x = nested["omega"] * aside.where(nested["omega"].isin(nested["omega"][nested["further"]]), 1)
+    crowded = nested.groupby("omega")["further"].transform("any")
+    left_to_right = 2 * (nested["dataset"] - 0.5) / nested["dataset"].max() - 1
+    x = nested["omega"] * SPREAD ** left_to_right.where(crowded, 0)
     faces = np.where(meets_standard(nested), drawing.BLUE, "none")
     ax.scatter(x, nested["slope"], 7, faces, edgecolors=drawing.BLUE, linewidths=0.6)
     means = nested.groupby("omega")["slope"].mean()

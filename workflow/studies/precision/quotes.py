@@ -11,7 +11,7 @@ from compendium.results import Results
 from compendium.verdicts import meets_standard
 
 from .papers_chains import papers_chains
-from .replicates import replicates
+from .replicates import at_smallest, pulled_to, replicates
 from .tables import over_datasets
 
 
@@ -20,7 +20,7 @@ def quotes(results: Results) -> dict[str, Any]:
     paper, exact, nested = (fits[fits["role"] == role] for role in ("exact", "check", "nested"))
     slopes = results.table("precision_slopes").sort_values("omega").groupby("reference")
     both = replicates(fits)
-    smallest = both[both["omega"] == both["omega"].min()]
+    smallest = at_smallest(both)
     halves = _by_pull(smallest)
     columns = ["posterior_omega", "nested_omega", "slope", "accept_w", "accept_gamma", "accept_mu"]
     first = nested[nested["dataset"] == 1].sort_values("omega")
@@ -35,7 +35,7 @@ def quotes(results: Results) -> dict[str, Any]:
         "nested_converged": meets_standard(nested).sum(),
         "spread_at_smallest": smallest["slope"].agg(["min", "max"]),
         "smallest": exact["omega"].min(),
-        "pulled_to": smallest["posterior_omega"].agg(["min", "max"]),
+        "pulled_to": pulled_to(both).iloc[0],
         "by_pull": halves,
         "halves_alike": np.ptp(halves["slope"]) < 2 * np.linalg.norm(halves["se"]),
         "first_slope_at_smallest": first["slope"].iloc[0],

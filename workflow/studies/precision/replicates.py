@@ -15,3 +15,12 @@ def replicates(fits: pd.DataFrame) -> pd.DataFrame:
     return exact.drop(columns="slope").merge(
         nested.rename(columns={"posterior_omega": "nested_omega"})
     )
+
+
+def at_smallest(both: pd.DataFrame) -> pd.DataFrame:
+    return both[both["omega"] == both["omega"].min()]
+
+
+def pulled_to(both: pd.DataFrame) -> pd.DataFrame:
+    """The least and the greatest posterior precision, for each true one in rising order."""
+    return both.groupby("omega")["posterior_omega"].agg(["min", "max"])
