@@ -12,5 +12,5 @@ study:
 paper_sampler_forest:
   rank: {value: 7, quick: 2, test: 2, kind: count, provenance: assumed, note: "The one that the published ternary search chose."}
   chains: {value: 2, kind: count, minimum: 2, provenance: assumed}
-  warmup: {value: 3000, full: 200, quick: 5, test: 5, kind: natural, provenance: assumed, note: "As stated for the simulation."}
-  draws: {value: 10000, full: 500, quick: 16, test: 16, kind: draws, provenance: assumed, note: "As stated for the simulation."}
+  warmup: {value: 3000, full: 800, quick: 5, test: 5, kind: natural, provenance: assumed, note: "As stated for the simulation."}
+  draws: {value: 10000, full: 2800, quick: 16, test: 16, kind: draws, provenance: assumed, note: "As stated for the simulation. The full profile takes as many as about three core-hours allow."}
