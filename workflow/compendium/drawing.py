@@ -49,10 +49,10 @@ def unconverged(fits: pd.DataFrame, *, by_tolerance: bool = False) -> str:
     rule = "an R-hat of at most 1.01, an ESS of at least 400"
     if by_tolerance:
         rule = "a map that is within the default's tolerance"
-    standard = f"several chains, with {rule} and at most 1% of their draws divergent"
+    standard = f"several chains, {rule} and at most 1% of the draws divergent"
     some = f"Of its {len(fits)} fits, {count} {'misses' if count == 1 else 'miss'}"
     subject = "Its fit misses" if len(fits) == 1 else some
-    return f"{subject} our standard of {standard}" if count else ""
+    return f"{subject} our standard, which asks for {standard}" if count else ""
 
 
 def as_grid(table: pd.DataFrame, values: ArrayLike, cell: float) -> xr.DataArray:
