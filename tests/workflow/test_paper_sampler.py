@@ -9,11 +9,13 @@ from support import ROOT
 import rrsm
 from compendium import settings
 from compendium.jobs import read_table
+from compendium.results import Results
 from compendium.verdicts import firm_or_inconclusive
 from studies.kernel_logistic.claims import patches_claim
 from studies.kernel_logistic.compute import patch_count
 from studies.paper_sampler.chains import dispersed_chains, errors, papers_fit
 from studies.paper_sampler.claims import feasible_claim
+from studies.precision.papers_chains import at_precisions_below
 from studies.simulation.design import fit_priors, simulate_dataset
 
 pytestmark = pytest.mark.filterwarnings("ignore::rrsm.ConvergenceWarning")
@@ -45,7 +47,7 @@ def world(simulated=None, forest=None, wrong_rank=False, reference_converged=Tru
     fits = cases.merge(pd.DataFrame({"role": ["converged", "paper"]}), how="cross")
     fits["converged"] = (fits["role"] == "converged") & reference_converged
     fits["draws"] = np.where(fits["data"] == "forest", 2500, 10000)
-    return chains, fits.assign(chains=2, warmup=3000, r_hat=1.2, ess=20)
+    return chains, fits.assign(chains=2, warmup=3000, r_hat=1.2, ess=20, waic_mcse=1.0)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +60,8 @@ def world(simulated=None, forest=None, wrong_rank=False, reference_converged=Tru
         ({"wrong_rank": True}, D),
         ({"forest": {"shift": 0.6}}, UNSURE),  # four times the draws might mend it
         ({"forest": {"shift": 1.2}}, D),
+        ({"forest": {"waic": 437.0}}, R),
+        ({"forest": {"waic": 439.0}}, UNSURE),  # within the limit, but not by two errors
         ({"forest": {"waic": 500.0}}, D),
         ({"reference_converged": False}, UNSURE),
     ],
@@ -70,6 +74,17 @@ def test_the_verdict_says_that_no_run_converged_and_which_precisions_it_met():
     caveat = feasible_claim(*world(), 2, True).caveat
     assert "41 runs with several chains, 0 meet" in caveat
     assert "below 0.14" in caveat
+
+
+def test_the_verdict_tells_of_the_single_chains_at_smaller_precisions(tmp_path):
+    fits = pd.DataFrame({"omega": [0.1, 1], "dataset": 1, "slope": [0.6, 0.99]})
+    exact = fits.assign(role="check", posterior_omega=[0.2, 0.9], slope=np.nan)
+    own = fits.assign(role="exact", posterior_omega=[0.7, 0.9])
+    pd.concat([exact, own]).to_csv(tmp_path / "precision_fits.csv")
+    fits.assign(exact=1, paper=1, nested=1).to_csv(tmp_path / "fig2_nested_laplace.csv")
+    results = Results.within(tmp_path)
+    assert at_precisions_below(results, 0.5).endswith("size: 60% at 0.20.")
+    assert at_precisions_below(results, 0.1) == ""
 
 
 def test_a_stand_in_cannot_confirm_the_claim_on_many_classes():

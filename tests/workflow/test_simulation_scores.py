@@ -10,7 +10,7 @@ from scipy import stats
 from compendium import settings
 from studies.simulation.choices import contending
 from studies.simulation.design import fit_priors, simulate_dataset
-from studies.simulation.quotes import noise_in_the_best
+from studies.simulation.quotes import noise_in_the_best, noise_in_waic
 from studies.simulation.scoring import Scored, fit_and_score, lpd_and_error, settle_best
 
 pytestmark = pytest.mark.filterwarnings("ignore::rrsm.ConvergenceWarning")
@@ -66,3 +66,12 @@ def test_noise_raises_the_best_of_two_tied_ranks_as_the_formula_says():
     assert noise["rise"] == pytest.approx(2 / np.pi**0.5 / 2, abs=0.04)
     assert noise["changed"] == pytest.approx(0.25)
     assert (noise["close"], noise["largest_if_close"], noise["true_rank_beaten"]) == (1, 2, 1)
+
+
+def test_noise_changes_a_choice_of_waic_as_often_as_the_normal_law_says():
+    """The true rank leads by one error of the difference, and then is far behind."""
+    fits = pd.DataFrame({"dataset": [1, 1, 2, 2], "rank": [1, 2, 1, 2], "waic": [0, 5.0, 0, -99]})
+    noise, flips = noise_in_waic(fits.assign(waic_mcse=[3, 4, 3, 4]), 2), stats.norm.cdf(-1)
+    assert noise["misses"] == 1
+    assert noise["misses_again"] == pytest.approx(1 + flips, abs=0.02)
+    assert noise["changed"] == pytest.approx(flips / 2, abs=0.01)

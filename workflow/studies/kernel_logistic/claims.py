@@ -72,14 +72,14 @@ def truncated_claims(stated: pd.DataFrame, tuned: pd.DataFrame) -> list[Claim]:
         gains, retuned = (scale * _over_bme(table, column) for table in (stated, tuned))
         means = gains.groupby("range").mean()
         readings = " ".join(
-            f"With the {str(name).partition(', ')[2].replace('sides', 'sides of the map')}, it is "
-            f"{listed(row, digits)}."
+            f"With the {str(name).partition(', ')[2].replace('sides', 'sides of the map')}, the "
+            f"leads are {listed(row, digits)}."
             for name, row in means.items()
         )
         found = (
-            f"at ranges of {listed(means.index, 0)} cells. The authors' stated settings give BME's "
-            f"bandwidth no unit. {readings} With both methods tuned for each map, as the authors "
-            "tuned them for theirs, it is "
+            f"at ranges of {listed(means.index, 0)} cells. A negative lead favours BME. The "
+            f"authors' stated settings give BME's bandwidth no unit. {readings} With both "
+            "methods tuned for each map, as the authors tuned them for theirs, they are "
             f"{listed(retuned.groupby('range').mean().iloc[:, 0], digits)}, and the verdict "
             f'would be "{_under_both_readings(retuned)}".'
         )
@@ -188,6 +188,9 @@ def jura_claims(scores: pd.DataFrame) -> list[Claim]:
             *counts,
             "Of the 359 sites, the kernel model is right at {:.0f}, and BME at {:.0f}.".format(
                 *rows["correct"]
+            )
+            + " The published counts are {} and {}, and we allow a gap of {} in each.".format(
+                *JURA_COUNTS.values(), NEAR_COUNT
             )
             + beside(*tuned["correct"]),
             REPRODUCED if near else DIFFERS,

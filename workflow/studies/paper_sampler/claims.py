@@ -7,6 +7,8 @@ converged, since that is the question, but the fits that they are held against m
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import pandas as pd
 
 from compendium.results import MissingResult, Results
@@ -22,6 +24,7 @@ from compendium.verdicts import (
     weighed,
     with_se,
 )
+from studies.precision.papers_chains import at_precisions_below
 
 LEVEL = 0.9  # of the intervals in the tables
 # The paper's word "feasible", as numbers.
@@ -44,9 +47,10 @@ RULE = (
     f"{LEVEL - MOST_MISCOVERAGE:.0%} to {LEVEL + MOST_MISCOVERAGE:.0%} of the converged posterior. "
     f"Counted as reproduced if over {LEAST_USABLE:.0%} of the simulation's chains are usable, the "
     f"ranks that they choose lose under {MOST_REGRET} in converged WAIC on average, and every "
-    f"chain on the plots is usable with a WAIC within {MOST_WAIC_GAP}. Those chains are shorter "
-    "than the simulation's. So they count against the claim only if each would still fail with its "
-    "errors cut in proportion to the draws that it lacks. The thresholds are ours."
+    f"chain on the plots is usable with a WAIC within {MOST_WAIC_GAP}, allowing two Monte Carlo "
+    "errors of the converged WAIC. Those chains are shorter than the simulation's. So they count "
+    "against the claim only if each would still fail with its errors cut in proportion to the "
+    "draws that it lacks. The thresholds are ours."
 )
 
 
@@ -56,7 +60,11 @@ def judge(results: Results) -> list[Claim]:
     except MissingResult:
         return [not_tested(*ABOUT, "Its two studies have not both been run.")]
     real = results.record("forest_source")["kind"] != "stand-in"
-    return [feasible_claim(chains, fits, results.settings()["design"]["rank"], real)]
+    claim = feasible_claim(chains, fits, results.settings()["design"]["rank"], real)
+    with suppress(MissingResult):
+        smaller = at_precisions_below(results, chains["converged_omega"].min())
+        claim = claim._replace(caveat=f"{claim.caveat} {smaller}".strip())
+    return [claim]
 
 
 def both_studies(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -84,12 +92,15 @@ def regrets(simulated: pd.DataFrame) -> pd.Series:
     return chosen["converged_waic"] - first.groupby("dataset")["converged_waic"].min()
 
 
-def on_plots(chains: pd.DataFrame, share_of_draws: float) -> str:
+def on_plots(chains: pd.DataFrame, share_of_draws: float, waic_error: float) -> str:
     """A chain's errors cannot be expected to fall faster than its length grows."""
-    worst = excess(chains).clip(lower=waic_gap(chains) / MOST_WAIC_GAP)
-    if (worst < 1).all():
+    at_most, at_least = (
+        excess(chains).clip(lower=(waic_gap(chains) + slack) / MOST_WAIC_GAP)
+        for slack in (2 * waic_error, -2 * waic_error)
+    )
+    if (at_most < 1).all():
         return REPRODUCED
-    return DIFFERS if (worst * min(share_of_draws, 1) > 1).all() else INCONCLUSIVE
+    return DIFFERS if (at_least * min(share_of_draws, 1) > 1).all() else INCONCLUSIVE
 
 
 def feasible_claim(chains: pd.DataFrame, fits: pd.DataFrame, true_rank: int, real: bool) -> Claim:
@@ -101,27 +112,31 @@ def feasible_claim(chains: pd.DataFrame, fits: pd.DataFrame, true_rank: int, rea
     gibbs = fits[fits["role"] == "paper"]
     runs = gibbs[(gibbs["data"] == "simulated") & (gibbs["rank"] == true_rank)]
     run, forest = runs.iloc[0], gibbs[gibbs["data"] == "forest"].iloc[0]
+    waic_error = fits.query("data == 'forest' and role == 'converged'")["waic_mcse"].iloc[0]
     found = (
         f"We ran our implementation of it, under assumed settings, on {len(usable)} simulated data "
         f"sets, with {run['chains']} chains of {run['warmup'] + run['draws']:,} cycles. Our "
         f"standard of convergence is met on {meets_standard(runs).sum()} of them, and the median "
         f"of the least effective sample sizes is {runs['ess'].median():.0f}. In the median chain, "
-        f"{_errors(main)}. By our rule {share:.0%} of the chains are usable. One chain at each "
+        f"{_errors(main)}. We call a chain usable if its probabilities and intervals are near "
+        f"the converged ones, and {share:.0%} of the chains are. One chain at each "
         f"rank chooses the same rank as converged fits in {(regret == 0).sum()} of {len(regret)} "
         f"data sets, and loses {with_se(regret)} in WAIC on average. On "
         f"{'the' if real else 'simulated'} forest plots, {forest['chains']} chains of "
         f"{forest['warmup'] + forest['draws']:,} cycles have "
         f"an R-hat of {forest['r_hat']:.2f}. There {_errors(plots)}. The worse chain's WAIC is "
-        f"off by {waic_gap(plots).max():.1f}, and our rule allows {MOST_WAIC_GAP}."
+        f"off by {waic_gap(plots).max():.1f}, and our rule allows {MOST_WAIC_GAP}. The converged "
+        f"WAIC itself has a Monte Carlo error of {waic_error:.1f}."
     )
-    many_classes = on_plots(plots, forest["draws"] / run["draws"]) if real else INCONCLUSIVE
+    many_classes = on_plots(plots, forest["draws"] / run["draws"], waic_error)
     statements = {
         f"over {LEAST_USABLE:.0%} of its chains give usable probabilities and intervals in the "
         f"simulation (we count {share:.0%})": above(share, error, LEAST_USABLE),
         "it chooses the rank about as well as converged fits": above(
             *mean_and_error(-regret), -MOST_REGRET
         ),
-        "its chains are usable on the forest plots, which have many classes": many_classes,
+        "its chains give both usable maps and the right WAIC on the forest plots, which have many "
+        "classes": many_classes if real else INCONCLUSIVE,
     }
     spread = f"{100 * error:.0f} percentage points in the share of usable chains"
     claim = weighed(*ABOUT, found, statements, RULE, spread)

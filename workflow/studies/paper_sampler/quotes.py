@@ -19,6 +19,7 @@ def quotes(results: Results) -> dict[str, Any]:
     return {
         "medians": medians.reset_index(),
         "accept_phi": chains["accept_phi"].mean(),
+        "most_waic_gap": claims.MOST_WAIC_GAP,
         "most_shift": claims.MOST_SHIFT,
         "most_miscoverage": claims.MOST_MISCOVERAGE,
     }

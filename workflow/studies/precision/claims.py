@@ -21,7 +21,7 @@ from compendium.verdicts import (
     weighed,
 )
 
-from .replicates import at_smallest, pulled_to, replicates
+from .replicates import at_smallest, mixed_in_all, pulled_to, replicates
 from .tables import mean_lines, over_datasets
 
 # The paper's words, as numbers.
@@ -36,22 +36,32 @@ def judge(results: Results) -> list[Claim]:
     table, knots = results.table, results.settings()["design"]["knots"]
     real = results.record("forest_source")["kind"] != "stand-in"
     runs, forest = table("acceptance"), table("agreement_fits").query("sampler == 'hmc'")
-    rates = over_datasets(runs, ["accept_w", "accept_mu"])
+    rates = over_datasets(runs, ["accept_w"])
     on_plots = forest.iloc[0] if real else None
-    rises, decides, mu = acceptance_claims(rates, knots, on_plots, paired_span_error(runs))
+    rises, decides = acceptance_claims(rates, knots, paired_span_error(runs))
     main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
     at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
+    exact = fits[fits["role"] == "check"]
     bias = bias_claim(table("precision_slopes"))
-    sound = without_unconverged(at_the_ends)
-    found = " ".join(filter(None, [bias.found, sound, pull_of_prior(fits)]))
-    bias = bias._replace(found=found, caveat=f"{bias.caveat} {sound}".strip())
+    trust = f"{without_unconverged(at_the_ends)} {narrow_standard(at_the_ends)}".strip()
+    bias = bias._replace(
+        found=f"{bias.found} {trust} {pull_of_prior(fits)}", caveat=f"{bias.caveat} {trust}".strip()
+    )
     return [
         bias.resting_on(at_the_ends),
         rises.resting_on(main),
         decides.resting_on(runs),
-        mu.resting_on(main),
+        mu_claim(over_datasets(exact, ["accept_mu"]), on_plots).resting_on(exact),
         weights_claim(main, on_plots).resting_on(main),
     ]
+
+
+def narrow_standard(fits: pd.DataFrame) -> str:
+    mixed = mixed_in_all(fits[fits["role"] == "nested"])
+    return (
+        "We judge nested Laplace's convergence on the fitted line alone. In all quantities, the "
+        f"standard is met by {mixed.sum()} of its {len(mixed)} fits."
+    )
 
 
 def without_unconverged(fits: pd.DataFrame) -> str:
@@ -60,13 +70,13 @@ def without_unconverged(fits: pd.DataFrame) -> str:
     if len(sound) == len(fits) or sound["omega"].nunique() < fits["omega"].nunique():
         return ""
     lines = mean_lines(sound)
-    first = lines.sort_values("omega").iloc[0]
+    first, claim = lines.sort_values("omega").iloc[0], bias_claim(lines)
     return (
         f"In the {first['datasets']:.0f} data sets whose fits converged at the smallest precision, "
         f"the logits shrink by {1 - first['slope']:.0%} and a straight line explains "
         f"{first['r2']:.0%} of the variance. On those the verdict would be "
-        f'"{bias_claim(lines).verdict}".'
-    )
+        f'"{claim.verdict}". {claim.reason if claim.verdict != REPRODUCED else ""}'
+    ).strip()
 
 
 def pull_of_prior(fits: pd.DataFrame) -> str:
@@ -127,7 +137,7 @@ def bias_claim(slopes: pd.DataFrame) -> Claim:
             f"the logits shrink by over {SEVERE:.0%} at the smallest precision (we measure "
             f"{bias:.0%}, with an error of {100 * first['se']:.0f} points)": is_severe,
             "the bias fades as the precision grows": fades,
-            "it follows a straight line": is_linear,
+            f"a straight line explains over {LINEAR_R2:.0%} of the variance": is_linear,
         },
         "precision_slopes.csv. Counted as reproduced if the mean slope at the smallest precision "
         f"is below {1 - SEVERE:g}, and further from 1 than at the largest. R squared must also "
@@ -149,9 +159,9 @@ def paired_span_error(runs: pd.DataFrame) -> float | None:
 
 
 def acceptance_claims(
-    runs: pd.DataFrame, knots: int, forest: pd.Series | None, span_error: float | None = None
+    runs: pd.DataFrame, knots: int, span_error: float | None = None
 ) -> list[Claim]:
-    """`runs` has a row for each omega and number of knots; `forest` is the run on real plots."""
+    """`runs` has a row for each omega and number of knots."""
     main = runs[runs["knots"] == knots].sort_values("omega")
     rate, error = main["accept_w"].to_numpy(), main["accept_w_se"].to_numpy()
     steps = map(above, np.diff(rate), np.hypot(error[1:], error[:-1]), np.zeros(len(rate)))
@@ -167,19 +177,14 @@ def acceptance_claims(
     (by_omega, omega_error), (by_knots, knots_error) = spread("omega"), spread("knots")
     if span_error is None:
         span_error = math.hypot(omega_error, knots_error)
-    mu = list(zip(main["accept_mu"], main["accept_mu_se"], strict=True))
-    on_plots = "" if forest is None else _beside(f"{forest['accept_mu']:.0%} are")
-    caveat = ""
-    if forest is not None and forest["accept_mu"] < NEAR_ONE:
-        caveat = f"{ON_SUBSTITUTE} only {forest['accept_mu']:.0%} are."
     matters_more = above(by_omega - by_knots, span_error, 0)
-    rises, decides, almost_always = (
+    rises, decides = (
         weighed(
             "acceptance-rises",
             "Proposals for the weights are accepted more often as the precision rises.",
             "The paper gives four rates, which are lost from our copy.",
-            f"At the smallest precision {rate[0]:.0%} are accepted, and at the largest "
-            f"{rate[-1]:.0%}.",
+            f"In the replicates that have every precision, {rate[0]:.0%} are accepted at the "
+            f"smallest, and {rate[-1]:.0%} at the largest.",
             {
                 "the rate rises from the smallest precision to the largest, with no clear fall "
                 "between": DIFFERS if DIFFERS in steps else overall
@@ -202,25 +207,52 @@ def acceptance_claims(
             "two are compared within each replicate.",
             f"{100 * span_error:.1f} percentage points in the difference",
         ),
-        weighed(
-            "mu-acceptance",
-            "Proposals for the mean logits are almost always accepted.",
-            "The rates were near one in all of the paper's analyses.",
-            f"In the simulation, between {main['accept_mu'].min():.0%} and "
-            f"{main['accept_mu'].max():.0%} are accepted.{on_plots}",
-            {
-                f"over {NEAR_ONE:.0%} are accepted at every precision of the simulation (the "
-                f"lowest rate is {min(mu)[0]:.0%}, with an error of {100 * min(mu)[1]:.0f} "
-                "points)": all_of(above(*each, NEAR_ONE) for each in mu)
-            },
-            "acceptance.csv, agreement_fits.csv. Counted as reproduced if the simulation's rate is "
-            f"over {NEAR_ONE:.0%} (our threshold) at every precision.",
-            f"up to {max(se for _, se in mu):.3f} in a rate",
-        ),
     )
     if runs["knots"].nunique() == 1:
-        decides = decides._replace(verdict=NOT_COMPARABLE, reason="The knots were not varied.")
-    return [rises, decides, almost_always._replace(caveat=caveat)]
+        return [
+            rises,
+            decides._replace(verdict=NOT_COMPARABLE, reason="The knots were not varied."),
+        ]
+    spans = (
+        f"We compare precisions of {runs['omega'].min():g} to {runs['omega'].max():g} with "
+        f"{runs['knots'].min()} to {runs['knots'].max()} knots. Their effects on the rate differ "
+        f"by {100 * abs(by_omega - by_knots):.0f} points, with an error of {100 * span_error:.0f}."
+    )
+    return [rises, decides._replace(caveat=spans)]
+
+
+def mu_claim(rates: pd.DataFrame, forest: pd.Series | None) -> Claim:
+    """`rates` has a row for each precision; `forest` is the run on real plots."""
+    rate, error = rates["accept_mu"], rates["accept_mu_se"]
+    weakest = rates.loc[(rate - 2 * error).idxmin()]
+    least_clear = (
+        f"{weakest['accept_mu']:.0%} at a precision of {weakest['omega']:g}, with an error of "
+        f"{100 * weakest['accept_mu_se']:.0f} points"
+    )
+    found = (
+        f"In the simulation, between {rate.min():.0%} and {rate.max():.0%} are accepted. The rate "
+        f"that is least clearly over our threshold of {NEAR_ONE:.0%} is {least_clear}."
+    )
+    caveat = ""
+    if forest is not None:
+        found += _beside(f"{forest['accept_mu']:.0%} are accepted")
+        if forest["accept_mu"] < NEAR_ONE:
+            caveat = f"{ON_SUBSTITUTE} only {forest['accept_mu']:.0%} are."
+    return weighed(
+        "mu-acceptance",
+        "Proposals for the mean logits are almost always accepted.",
+        "The rates were near one in all of the paper's analyses.",
+        found,
+        {
+            f"over {NEAR_ONE:.0%} are accepted at every precision of the simulation (the rate is "
+            f"{least_clear})": all_of(
+                above(*each, NEAR_ONE) for each in zip(rate, error, strict=True)
+            )
+        },
+        "precision_fits.csv, agreement_fits.csv. Counted as reproduced if the simulation's rate is "
+        f"over {NEAR_ONE:.0%} (our threshold) at every precision, over all of its replicates.",
+        f"up to {error.max():.3f} in a rate",
+    )._replace(caveat=caveat)
 
 
 def _beside(result: str) -> str:

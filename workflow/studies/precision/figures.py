@@ -23,7 +23,7 @@ SPREAD = 1.35  # the factor by which a dot may stand aside, on a log scale
 
 
 def fig2_nested_laplace(results: Results) -> Drawing:
-    """Figure 2: mean logits under nested Laplace against exact ones, and the paper's own chain."""
+    """Figure 2: the logits under nested Laplace against exact ones, and the paper's own chain."""
     points, fits = results.table("fig2_nested_laplace"), results.table("precision_fits")
     nested, paper = fits[fits["role"] == "nested"], fits[fits["role"] == "exact"]
     rows = math.ceil((len(paper) + 2) / 3)
@@ -46,12 +46,12 @@ def fig2_nested_laplace(results: Results) -> Drawing:
 def _caveats(fits: pd.DataFrame, lone_chains: int) -> list[str]:
     """Which fits miss the standard, since the verdict on the bias uses only some of them."""
     caveats = [
-        f"The {lone_chains} lone chains of the paper's sampler miss our standard of convergence, "
+        f"The {lone_chains} single chains of the paper's sampler miss our standard of convergence, "
         "and no verdict rests on them"
     ]
     missed = fits[~meets_standard(fits)]
     if len(missed):
-        omegas = ", ".join(f"{omega:g}" for omega in sorted(set(missed["omega"])))
+        omegas = " and ".join(f"{omega:g}" for omega in sorted(set(missed["omega"])))
         caveats.append(
             f"Of the other {len(fits)} fits, {len(missed)} also "
             f"{'misses' if len(missed) == 1 else 'miss'} it, at ω = {omegas}. The verdict on the "
@@ -68,7 +68,7 @@ def _against_exact(ax: Axes, points: pd.DataFrame, fit: pd.Series, name: str, co
     ax.plot(ends, fit["intercept"] + fit["slope"] * ends, color=drawing.ORANGE, linewidth=1.2)
     notes = f"Slope {fit['slope']:.2f}" + f"\nR-hat {fit['r_hat']:.2f}" * (name == "paper")
     ax.text(0.04, 0.97, notes, transform=ax.transAxes, va="top")
-    ax.set(aspect="equal", xlabel="Exact mean logit", ylabel="Estimated mean logit")
+    ax.set(aspect="equal", xlabel="Exact logit", ylabel="Estimated logit")
 
 
 def _slopes(ax: Axes, nested: pd.DataFrame, paper: pd.DataFrame) -> None:

@@ -11,7 +11,7 @@ from compendium.results import Results
 from compendium.verdicts import meets_standard
 
 from .papers_chains import papers_chains
-from .replicates import at_smallest, pulled_to, replicates
+from .replicates import at_smallest, mixed_in_all, pulled_to, replicates
 from .tables import over_datasets
 
 
@@ -33,6 +33,7 @@ def quotes(results: Results) -> dict[str, Any]:
         "runs": len(exact),
         "exact_converged": meets_standard(exact).sum(),
         "nested_converged": meets_standard(nested).sum(),
+        "nested_mixed": mixed_in_all(nested).sum(),
         "spread_at_smallest": smallest["slope"].agg(["min", "max"]),
         "smallest": exact["omega"].min(),
         "pulled_to": pulled_to(both).iloc[0],

@@ -52,7 +52,7 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             all_of(above(*mean_and_error(gain), 0) for gain in over_chance)
         )
     }
-    waic, loo, best = missed.sum()
+    (waic, loo, best), worst = missed.sum(), fixed.mean().idxmin()
     caveat = wrong_rank_as_good(fixed.drop(columns=true_rank).sub(loss["WAIC"], axis=0))
     return [
         weighed(
@@ -62,7 +62,8 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             f"Of {len(missed)} data sets, WAIC missed the true rank in {waic}, and PSIS-LOO in "
             f"{loo}. A wrong rank predicted best in {best}. Yet WAIC's choice gains "
             f"{with_se(over_chance[0])} nats over a rank picked at random, and PSIS-LOO's "
-            f"{with_se(over_chance[1])}.",
+            f"{with_se(over_chance[1])}. If rank {worst}, the worst, is never picked, WAIC's gain "
+            f"is {with_se(loss['WAIC'] - fixed.drop(columns=worst).mean(axis=1))}.",
             {
                 f"each criterion misses the true rank in over {OFTEN:.0%} of the data sets": all_of(
                     [often(missed["WAIC"]), often(missed["PSIS-LOO"])]
@@ -80,8 +81,9 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             "WAIC and PSIS-LOO choose about equally well.",
             "The paper reports similar mean losses. Their values are lost from our copy.",
             f"The mean loss against the best rank is {with_se(-loss['WAIC'])} nats for WAIC, and "
-            f"{with_se(-loss['PSIS-LOO'])} for PSIS-LOO. The first less the second is "
-            f"{with_se(-gap)}.",
+            f"{with_se(-loss['PSIS-LOO'])} for PSIS-LOO. Before rounding, "
+            f"{'WAIC' if gap.mean() > 0 else 'PSIS-LOO'} loses less by "
+            f"{with_se(gap if gap.mean() > 0 else -gap)}.",
             {
                 f"their choices predict within {margin:.3g} nats of each other": within(
                     gap.mean(), max(mean_and_error(gap)[1], one_odd_choice), margin

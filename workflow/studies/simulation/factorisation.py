@@ -11,7 +11,10 @@ from rrsm._types import Array
 
 TRIES = 20  # matrices of each kind, at each reduced rank
 ROUNDING = 1e-9
-IDENTIFIABLE = "They reach almost every matrix, and in one way, so the model is still identifiable."
+IDENTIFIABLE = (
+    "The factors can produce almost every other matrix of their rank, each in one way, so the "
+    "model is still identifiable."
+)
 
 
 def has_factors(covariance: Array, rank: int) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from compendium.results import Results
+from rrsm._types import Array
 
-from .choices import CLEAR_LEAD, contending, fixed_losses, losses
+from .choices import CLEAR_LEAD, choices, contending, fixed_losses, losses
 
 REDRAWS = 2000
 
@@ -19,6 +20,7 @@ def quotes(results: Results) -> dict[str, Any]:
     waic = fits.pivot(index="dataset", columns="rank", values="waic").to_numpy(copy=True)
     waic.sort(axis=1)
     loss, fixed = losses(fits, design["rank"]), fixed_losses(fits)
+    chosen = choices(fits, design["rank"])
     over_waic = fixed.sub(loss["WAIC"], axis=0)
     by_rank = {"loss": -fixed.mean(), "over_waic": over_waic.mean(), "se": over_waic.sem()}
     return {
@@ -32,7 +34,28 @@ def quotes(results: Results) -> dict[str, Any]:
         "beat_waic": list(fixed.columns[over_waic.mean() > 0]),
         "waic_margin": np.median(waic[:, -1] - waic[:, -2]),
         "waic_error": fits["waic_mcse"].median(),
+        "waic_over_loo": (fits["waic"] - fits["loo"]).mean(),
+        "criteria_differ": (chosen["WAIC"] != chosen["PSIS-LOO"]).sum(),
+        "waic_noise": noise_in_waic(fits, design["rank"]),
         "noise": noise_in_the_best(fits, design["rank"]),
+    }
+
+
+def _with_error_again(scores: Array, errors: Array) -> Array:
+    """By redraw, data set and rank. The errors come in opposite pairs, so their mean is zero."""
+    noise = errors * np.random.default_rng(0).standard_normal((REDRAWS, *scores.shape))
+    return scores + np.concatenate([noise, -noise])
+
+
+def noise_in_waic(fits: pd.DataFrame, true_rank: int) -> dict[str, float]:
+    """How many of WAIC's choices its Monte Carlo error changes, and how many then miss."""
+    wide = fits.pivot(index="dataset", columns="rank", values=["waic", "waic_mcse"])
+    waic, true = wide["waic"].to_numpy(), wide["waic"].columns.get_loc(true_rank)
+    redrawn = _with_error_again(waic, wide["waic_mcse"].to_numpy()).argmax(axis=2)
+    return {
+        "changed": (redrawn != waic.argmax(axis=1)).mean(),
+        "misses": (waic.argmax(axis=1) != true).sum(),
+        "misses_again": (redrawn != true).sum(axis=1).mean(),
     }
 
 
@@ -45,8 +68,7 @@ def noise_in_the_best(fits: pd.DataFrame, true_rank: int) -> dict[str, float]:
     wide = fits.pivot(index="dataset", columns="rank", values=["lpd", "lpd_mcse"])
     lpd, errors = wide["lpd"].to_numpy(), wide["lpd_mcse"].to_numpy()
     close = np.array([contending(*each) for each in zip(lpd, errors, strict=True)])
-    noise = errors * np.random.default_rng(0).standard_normal((REDRAWS, *lpd.shape))
-    redrawn = lpd + np.concatenate([noise, -noise])
+    redrawn = _with_error_again(lpd, errors)
     true = wide["lpd"].columns.get_loc(true_rank)
     behind = (lpd - lpd[:, [true]]) / np.hypot(errors, errors[:, [true]])
     return {
