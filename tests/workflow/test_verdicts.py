@@ -13,7 +13,7 @@ from compendium.summary import judged, summarise
 from compendium.verdicts import Claim, firm_or_inconclusive
 from rrsm.selection import Score, ternary_search
 from studies.forest.claims import cost_claim, search_claim
-from studies.precision.claims import acceptance_claims, bias_claim, mu_claim, paired_span_error
+from studies.precision.claims import acceptance_claims, bias_claim, paired_span_error
 from studies.simulation.choices import losses
 from studies.simulation.claims import rank_claims
 
@@ -86,8 +86,7 @@ def test_a_verdict_that_turns_on_our_meaning_of_linear_says_so():
 def test_acceptance(rates, mu, se, expected):
     columns = {"knots": [225, 225, 25, 25], "omega": [0.1, 5] * 2, "accept_w": rates}
     runs = pd.DataFrame(columns).assign(accept_w_se=se, accept_mu=mu, accept_mu_se=se)
-    claims = [*acceptance_claims(runs, 225), mu_claim(runs[runs["knots"] == 225], None)]
-    assert [claim.verdict for claim in claims] == [expected] * 3
+    assert [claim.verdict for claim in acceptance_claims(runs, 225, None)] == [expected] * 3
 
 
 @pytest.mark.parametrize(("power", "noise", "expected"), [(1, 0.1, R), (2, 0.1, D), (1, 6, UNSURE)])

@@ -19,7 +19,7 @@ from studies.carolina.tables import searched
 from studies.forest.claims import cost_claim, search_claim
 from studies.kernel_logistic.claims import truncated_claims
 from studies.lectures.claims import nugget_claims
-from studies.precision.claims import bias_claim, mu_claim, weights_claim
+from studies.precision.claims import acceptance_claims, bias_claim, weights_claim
 from studies.simulation.claims import rank_claims, wrong_rank_as_good
 from studies.simulation.factorisation import factorisation_claim, has_factors
 
@@ -102,8 +102,9 @@ def test_the_weights_accept_least_only_if_below_both_other_blocks(
 
 
 def test_substitute_plots_are_reported_and_decide_nothing():
-    rates = pd.DataFrame({"omega": [1, 5], "accept_mu": 0.98, "accept_mu_se": 0.01})
-    claim = mu_claim(rates, pd.Series({"accept_mu": 0.5, "accept_mu_se": 0.01}))
+    runs = pd.DataFrame({"knots": 9, "omega": [1, 5], "accept_w": [0.2, 0.8], "accept_mu": 0.98})
+    runs = runs.assign(accept_w_se=0.01, accept_mu_se=0.01)
+    claim = acceptance_claims(runs, 9, pd.Series({"accept_mu": 0.5, "accept_mu_se": 0.01}))[2]
     assert claim.verdict == R
     assert "50% are" in claim.found
 
@@ -148,7 +149,7 @@ def test_the_claims_say_what_convergence_was_judged_on_and_what_is_ours(tmp_path
     tables = summarise(PUBLISHED)
     claims = tables["claims"].set_index("id")
     assert claims.loc["nested-laplace-biased", "judged_on"] == "slope and intercept"
-    assert "judged on D alone in 2 of the 4 fits" in claims.loc["knots-learn", "evidence"]
+    assert "judged on D alone in 2 of its 4 fits" in claims.loc["knots-learn", "evidence"]
     assert claims.loc["waic-like-loo", "judged_on"] == ""
     assert claims.loc["relevance-selects", "paper"] == "ours"
     for name, table in tables.items():

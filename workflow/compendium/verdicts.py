@@ -55,7 +55,7 @@ class Claim(NamedTuple):
         if not narrowed:
             return claim
         names = "; ".join(sorted(set(narrowed)))
-        note = f"Convergence is judged on {names} alone in {_of_the_fits(len(narrowed), count)}."
+        note = f"Convergence is judged on {names} alone in {_of_its(len(narrowed), count)}."
         return claim._replace(judged_on=names, evidence=f"{self.evidence} {note}")
 
 
@@ -95,20 +95,14 @@ def meets_standard(fits: pd.DataFrame) -> pd.Series:
     return mixed & ~(fits["divergences"] > MAX_DIVERGENT_SHARE * fits["chains"] * fits["draws"])
 
 
-def _of_the_fits(some: int, fits: int) -> str:
-    return (
-        "the one fit behind the claim"
-        if fits == 1
-        else f"{some} of the {fits} fits behind the claim"
-    )
+def _of_its(some: int, fits: int) -> str:
+    return "its one fit" if fits == 1 else f"{some} of its {fits} fits"
 
 
 def firm_or_inconclusive(claim: Claim) -> Claim:
     if claim.verdict == NOT_COMPARABLE or claim.unconverged <= MOST_UNCONVERGED * claim.fits:
         return claim
-    missed = (
-        f"Our standard of convergence is missed by {_of_the_fits(claim.unconverged, claim.fits)}"
-    )
+    missed = f"Our standard of convergence is missed by {_of_its(claim.unconverged, claim.fits)}"
     if claim.verdict == INCONCLUSIVE:
         missed, reason = f"{missed}.", f"{claim.reason or claim.found} {missed}."
     else:

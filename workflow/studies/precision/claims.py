@@ -36,12 +36,12 @@ def judge(results: Results) -> list[Claim]:
     table, knots = results.table, results.settings()["design"]["knots"]
     real = results.record("forest_source")["kind"] != "stand-in"
     runs, forest = table("acceptance"), table("agreement_fits").query("sampler == 'hmc'")
-    rates = over_datasets(runs, ["accept_w"])
+    rates = over_datasets(runs, ["accept_w", "accept_mu"])
     on_plots = forest.iloc[0] if real else None
-    rises, decides = acceptance_claims(rates, knots, paired_span_error(runs))
+    rises, decides, _ = acceptance_claims(rates, knots, on_plots, paired_span_error(runs))
     main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
     at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
-    exact = fits[fits["role"] == "check"]
+    exact = fits[fits["role"] == "check"]  # every replicate, since mu's rates need no pairing
     bias = bias_claim(table("precision_slopes"))
     trust = f"{without_unconverged(at_the_ends)} {narrow_standard(at_the_ends)}".strip()
     bias = bias._replace(
@@ -159,9 +159,9 @@ def paired_span_error(runs: pd.DataFrame) -> float | None:
 
 
 def acceptance_claims(
-    runs: pd.DataFrame, knots: int, span_error: float | None = None
+    runs: pd.DataFrame, knots: int, forest: pd.Series | None, span_error: float | None = None
 ) -> list[Claim]:
-    """`runs` has a row for each omega and number of knots."""
+    """`runs` has a row for each omega and number of knots; `forest` is the run on real plots."""
     main = runs[runs["knots"] == knots].sort_values("omega")
     rate, error = main["accept_w"].to_numpy(), main["accept_w_se"].to_numpy()
     steps = map(above, np.diff(rate), np.hypot(error[1:], error[:-1]), np.zeros(len(rate)))
@@ -209,16 +209,15 @@ def acceptance_claims(
         ),
     )
     if runs["knots"].nunique() == 1:
-        return [
-            rises,
-            decides._replace(verdict=NOT_COMPARABLE, reason="The knots were not varied."),
-        ]
-    spans = (
-        f"We compare precisions of {runs['omega'].min():g} to {runs['omega'].max():g} with "
-        f"{runs['knots'].min()} to {runs['knots'].max()} knots. Their effects on the rate differ "
-        f"by {100 * abs(by_omega - by_knots):.0f} points, with an error of {100 * span_error:.0f}."
-    )
-    return [rises, decides._replace(caveat=spans)]
+        decides = decides._replace(verdict=NOT_COMPARABLE, reason="The knots were not varied.")
+    else:
+        decides = decides._replace(
+            caveat=f"We compare precisions of {runs['omega'].min():g} to {runs['omega'].max():g} "
+            f"with {runs['knots'].min()} to {runs['knots'].max()} knots. Their effects on the rate "
+            f"differ by {100 * abs(by_omega - by_knots):.0f} points, with an error of "
+            f"{100 * span_error:.0f}."
+        )
+    return [rises, decides, mu_claim(main, forest)]
 
 
 def mu_claim(rates: pd.DataFrame, forest: pd.Series | None) -> Claim:
