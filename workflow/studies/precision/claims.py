@@ -223,7 +223,7 @@ def acceptance_claims(
 def mu_claim(rates: pd.DataFrame, forest: pd.Series | None) -> Claim:
     """`rates` has a row for each precision; `forest` is the run on real plots."""
     rate, error = rates["accept_mu"], rates["accept_mu_se"]
-    weakest = rates.loc[(rate - 2 * error).idxmin()]
+    weakest = rates.loc[(rate - 2 * error.fillna(1)).idxmin()]
     least_clear = (
         f"{weakest['accept_mu']:.0%} at a precision of {weakest['omega']:g}, with an error of "
         f"{100 * weakest['accept_mu_se']:.0f} points"
