@@ -102,7 +102,7 @@ def made_up(folder, digest="same"):
         ),
         "rivals": sites("Random forest", (-1.1, -1.5), (5, 5))  # timed elsewhere
         + sites("GPBoost", (-1.3, -0.8), (9, 9)),
-        "earlier_models": sites("Default of 0.2.0", (-0.99, -1.2), (9, 9)),
+        "earlier_models": sites("Nearest-neighbour model", (-0.99, -1.2), (9, 9)),
     }
     for name, parts in studies.items():
         write_table(pd.concat(parts), file := folder / "sites")

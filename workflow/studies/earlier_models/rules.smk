@@ -1,4 +1,4 @@
-"""The library's earlier defaults on the rivals' maps and splits. `held_out` reads their scores."""
+"""Our two simpler models on the rivals' maps and splits. `held_out` reads their scores."""
 
 
 def earlier_run(wildcards):

@@ -1,4 +1,4 @@
-"""The default fit beside its rivals and our earlier defaults, whose studies score them."""
+"""The default fit beside its rivals and our two simpler models, whose studies score them."""
 
 from compendium import certificates
 from rrsm.io.public import sha256

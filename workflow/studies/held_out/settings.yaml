@@ -10,7 +10,7 @@ study:
 
 # The studies rivals, earlier_models and head_to_head read some of these too.
 held_out:
-  reuse: {value: true, kind: switch, provenance: assumed, note: "Take the scores of the rivals and of our earlier defaults from figures/, if they were published with this run's settings."}
+  reuse: {value: true, kind: switch, provenance: assumed, note: "Take the scores of the rivals and of our two simpler models from figures/, if they were published with this run's settings."}
   folds: {value: 3, test: 2, kind: count, minimum: 2, provenance: assumed, note: "One part in so many is held out; in head_to_head, each in turn."}
   blocks: {value: 6, kind: count, minimum: 4, provenance: assumed, note: "Square blocks along the data's longer side."}
   simulated_sites: {value: 900, quick: 450, test: 60, kind: count, minimum: 60, provenance: assumed, note: "In head_to_head."}
