@@ -150,7 +150,7 @@ def test_harmless_edits_are_cleared_and_others_are_not(project):
 def test_a_probe_shortens_runs_and_changes_nothing_else():
     lengths = {"chains", "warmup", "draws", "extensions", "thin", "iterations", "cycles"}
     lengths |= {"most_steps", "default_draws", "test_draws", "hmc_draws", "laplace_draws"}
-    repeats = {"datasets", "rank_datasets", "bias_datasets"}
+    repeats = {"datasets", "bias_datasets"}
     repeats |= {"batch", "jobs", "folds", "trees", "inner", "runs", "times"}
     changes = studies.shortened()
     others = {name for name in changes if name.rpartition(".")[2] not in lengths | repeats}

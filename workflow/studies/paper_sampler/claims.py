@@ -86,8 +86,7 @@ def waic_gap(chains: pd.DataFrame) -> pd.Series:
 
 def regrets(simulated: pd.DataFrame) -> pd.Series:
     """By data set: the converged WAIC of the rank that first chains choose, less the lowest."""
-    several = simulated.groupby("dataset")["rank"].transform("nunique") > 1
-    first = simulated[several & (simulated["chain"] == 1)]
+    first = simulated[simulated["chain"] == 1]
     chosen = first.loc[first.groupby("dataset")["waic"].idxmin()].set_index("dataset")
     return chosen["converged_waic"] - first.groupby("dataset")["converged_waic"].min()
 

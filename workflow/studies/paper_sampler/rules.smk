@@ -20,7 +20,6 @@ job(
             rules.paper_sampler_simulated.output[0].format(first=index, rank=rank)
             for index in range(1, GIBBS["datasets"] + 1)
             for rank in sorted({DESIGN["rank"], *SIMULATION["ranks"]})
-            if rank == DESIGN["rank"] or index <= GIBBS["rank_datasets"]
         ]
     },
     output={**figure("paper_sampler"), "fits": table("paper_sampler_fits")},

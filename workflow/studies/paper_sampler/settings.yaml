@@ -11,7 +11,6 @@ study:
 
 paper_sampler:
   datasets: {value: 20, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed, note: "The first of Figure 1's data sets."}
-  rank_datasets: {value: 20, quick: 2, test: 2, kind: count, minimum: 2, provenance: assumed, note: "So many of them are fitted at the other ranks too."}
   sites: {value: 500, quick: 50, test: 20, kind: count, provenance: assumed, note: "Test sites, or plots, at which the probabilities are compared."}
   kept: {value: 1000, kind: count, provenance: assumed, note: "Evenly spaced draws of each chain, at most, behind that comparison."}
   simulated:
