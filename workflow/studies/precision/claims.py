@@ -36,9 +36,9 @@ def judge(results: Results) -> list[Claim]:
     table, knots = results.table, results.settings()["design"]["knots"]
     real = results.record("forest_source")["kind"] != "stand-in"
     runs, forest = table("acceptance"), table("agreement_fits").query("sampler == 'hmc'")
-    rates = over_datasets(runs, ["accept_w", "accept_mu"])
+    rates = over_datasets(runs, ["accept_w"])
     on_plots = forest.iloc[0] if real else None
-    rises, decides, _ = acceptance_claims(rates, knots, on_plots, paired_span_error(runs))
+    rises, decides = _trend_claims(rates, knots, paired_span_error(runs))
     main, fits = runs[runs["knots"] == knots], table("precision_fits").query("role != 'exact'")
     at_the_ends = fits[fits["omega"].isin([fits["omega"].min(), fits["omega"].max()])]
     exact = fits[fits["role"] == "check"]  # every replicate, since mu's rates need no pairing
@@ -162,6 +162,11 @@ def acceptance_claims(
     runs: pd.DataFrame, knots: int, forest: pd.Series | None, span_error: float | None = None
 ) -> list[Claim]:
     """`runs` has a row for each omega and number of knots; `forest` is the run on real plots."""
+    return [*_trend_claims(runs, knots, span_error), mu_claim(runs[runs["knots"] == knots], forest)]
+
+
+def _trend_claims(runs: pd.DataFrame, knots: int, span_error: float | None) -> list[Claim]:
+    """How the weights' rate moves with the precision and with the number of knots."""
     main = runs[runs["knots"] == knots].sort_values("omega")
     rate, error = main["accept_w"].to_numpy(), main["accept_w_se"].to_numpy()
     steps = map(above, np.diff(rate), np.hypot(error[1:], error[:-1]), np.zeros(len(rate)))
@@ -217,7 +222,7 @@ def acceptance_claims(
             f"differ by {100 * abs(by_omega - by_knots):.0f} points, with an error of "
             f"{100 * span_error:.0f}."
         )
-    return [rises, decides, mu_claim(main, forest)]
+    return [rises, decides]
 
 
 def mu_claim(rates: pd.DataFrame, forest: pd.Series | None) -> Claim:

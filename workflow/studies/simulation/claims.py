@@ -52,6 +52,7 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             all_of(above(*mean_and_error(gain), 0) for gain in over_chance)
         )
     }
+    better, lead = ("WAIC", gap) if gap.mean() > 0 else ("PSIS-LOO", -gap)
     (waic, loo, best), worst = missed.sum(), fixed.mean().idxmin()
     caveat = wrong_rank_as_good(fixed.drop(columns=true_rank).sub(loss["WAIC"], axis=0))
     return [
@@ -81,9 +82,8 @@ def rank_claims(fits: pd.DataFrame, true_rank: int, test_sites: int) -> list[Cla
             "WAIC and PSIS-LOO choose about equally well.",
             "The paper reports similar mean losses. Their values are lost from our copy.",
             f"The mean loss against the best rank is {with_se(-loss['WAIC'])} nats for WAIC, and "
-            f"{with_se(-loss['PSIS-LOO'])} for PSIS-LOO. Before rounding, "
-            f"{'WAIC' if gap.mean() > 0 else 'PSIS-LOO'} loses less by "
-            f"{with_se(gap if gap.mean() > 0 else -gap)}.",
+            f"{with_se(-loss['PSIS-LOO'])} for PSIS-LOO. Before rounding, {better} loses less by "
+            f"{with_se(lead)}.",
             {
                 f"their choices predict within {margin:.3g} nats of each other": within(
                     gap.mean(), max(mean_and_error(gap)[1], one_odd_choice), margin

@@ -76,7 +76,6 @@ def noise_in_the_best(fits: pd.DataFrame, true_rank: int) -> dict[str, float]:
         "close": close.any(axis=1).sum(),
         "largest_if_close": errors[close].max(initial=0),
         "median": np.median(errors),
-        "largest": errors.max(),
         "changed": (redrawn.argmax(axis=2) != lpd.argmax(axis=1)).mean(),
         "rise": (redrawn.max(axis=2) - lpd.max(axis=1)).mean(),
         "true_rank_beaten": (behind.max(axis=1) > CLEAR_LEAD).sum(),
