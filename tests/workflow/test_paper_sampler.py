@@ -76,6 +76,14 @@ def test_the_verdict_says_that_no_run_converged_and_which_precisions_it_met():
     assert "below 0.14" in caveat
 
 
+def test_the_verdict_counts_the_unusable_chains_at_other_ranks_apart():
+    chains, fits = world()
+    chains.loc[(chains["rank"] == 1) & (chains["dataset"] == 3), "shift"] = 0.6
+    claim = feasible_claim(chains, fits, 2, True)
+    assert "100% of these chains are" in claim.found
+    assert "at the other ranks, 38 of 40 chains are usable" in claim.found
+
+
 def test_the_verdict_tells_of_the_single_chains_at_smaller_precisions(tmp_path):
     fits = pd.DataFrame({"omega": [0.1, 1], "dataset": 1, "slope": [0.6, 0.99]})
     exact = fits.assign(role="check", posterior_omega=[0.2, 0.9], slope=np.nan)

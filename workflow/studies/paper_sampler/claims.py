@@ -45,12 +45,12 @@ RULE = (
     "A chain is usable if its probabilities are off "
     f"by under {MOST_SHIFT} posterior standard deviations, and its {LEVEL:.0%} intervals hold "
     f"{LEVEL - MOST_MISCOVERAGE:.0%} to {LEVEL + MOST_MISCOVERAGE:.0%} of the converged posterior. "
-    f"Counted as reproduced if over {LEAST_USABLE:.0%} of the simulation's chains are usable, the "
-    f"ranks that they choose lose under {MOST_REGRET} in converged WAIC on average, and every "
-    f"chain on the plots is usable with a WAIC within {MOST_WAIC_GAP}, allowing two Monte Carlo "
-    "errors of the converged WAIC. Those chains are shorter than the simulation's. So they count "
-    "against the claim only if each would still fail with its errors cut in proportion to the "
-    "draws that it lacks. The thresholds are ours."
+    f"Counted as reproduced if over {LEAST_USABLE:.0%} of the simulation's chains at the true rank "
+    f"are usable, the ranks that single chains choose lose under {MOST_REGRET} in converged WAIC "
+    f"on average, and every chain on the plots is usable with a WAIC within {MOST_WAIC_GAP}, "
+    "allowing two Monte Carlo errors of the converged WAIC. Those chains are shorter than the "
+    "simulation's. So they count against the claim only if each would still fail with its errors "
+    "cut in proportion to the draws that it lacks. The thresholds are ours."
 )
 
 
@@ -80,6 +80,10 @@ def excess(chains: pd.DataFrame) -> pd.Series:
     return pd.concat(errors, axis=1).max(axis=1, skipna=False)
 
 
+def usable(chains: pd.DataFrame) -> pd.Series:
+    return excess(chains) < 1
+
+
 def waic_gap(chains: pd.DataFrame) -> pd.Series:
     return (chains["waic"] - chains["converged_waic"]).abs()
 
@@ -104,25 +108,27 @@ def on_plots(chains: pd.DataFrame, share_of_draws: float, waic_error: float) -> 
 
 def feasible_claim(chains: pd.DataFrame, fits: pd.DataFrame, true_rank: int, real: bool) -> Claim:
     simulated, plots = (chains[chains["data"] == name] for name in ("simulated", "forest"))
-    main = simulated[simulated["rank"] == true_rank]
-    usable, regret = (excess(main) < 1).groupby(main["dataset"]).mean(), regrets(simulated)
-    share, error = mean_and_error(usable)
-    error = max(error, 1 / len(usable))  # one odd data set, as all may agree
+    at_true_rank = simulated["rank"] == true_rank
+    main, others = simulated[at_true_rank], simulated[~at_true_rank]
+    shares, regret = usable(main).groupby(main["dataset"]).mean(), regrets(simulated)
+    share, error = mean_and_error(shares)
+    error = max(error, 1 / len(shares))  # one odd data set, as all may agree
     gibbs = fits[fits["role"] == "paper"]
     runs = gibbs[(gibbs["data"] == "simulated") & (gibbs["rank"] == true_rank)]
     run, forest = runs.iloc[0], gibbs[gibbs["data"] == "forest"].iloc[0]
     waic_error = fits.query("data == 'forest' and role == 'converged'")["waic_mcse"].iloc[0]
     found = (
-        f"We ran our implementation of it, under assumed settings, on {len(usable)} simulated data "
+        f"We ran our implementation of it, under assumed settings, on {len(shares)} simulated data "
         f"sets, with {run['chains']} chains of {run['warmup'] + run['draws']:,} cycles. Our "
         f"standard of convergence is met on {meets_standard(runs).sum()} of them, and the median "
         f"of the least effective sample sizes is {runs['ess'].median():.0f}. In the median chain, "
         f"{_errors(main)}. We call a chain usable if its probabilities and intervals are near "
-        f"the converged ones, and {share:.0%} of the chains are. One chain at each "
-        f"rank chooses the same rank as converged fits in {(regret == 0).sum()} of {len(regret)} "
-        f"data sets, and loses {with_se(regret)} in WAIC on average. On "
-        f"{'the' if real else 'simulated'} forest plots, {forest['chains']} chains of "
-        f"{forest['warmup'] + forest['draws']:,} cycles have "
+        f"the converged ones, and {share:.0%} of these chains are. They have the true rank; at "
+        f"the other ranks, {usable(others).sum()} of {len(others)} chains are usable. One chain at "
+        "each rank chooses the same rank as converged fits in "
+        f"{(regret == 0).sum()} of {len(regret)} data sets, and loses {with_se(regret)} in WAIC "
+        f"on average. On {'the' if real else 'simulated'} forest plots, {forest['chains']} chains "
+        f"of {forest['warmup'] + forest['draws']:,} cycles have "
         f"an R-hat of {forest['r_hat']:.2f}. There {_errors(plots)}. The worse chain's WAIC is "
         f"off by {waic_gap(plots).max():.1f}, and our rule allows {MOST_WAIC_GAP}. The converged "
         f"WAIC itself has a Monte Carlo error of {waic_error:.1f}."
@@ -130,7 +136,7 @@ def feasible_claim(chains: pd.DataFrame, fits: pd.DataFrame, true_rank: int, rea
     many_classes = on_plots(plots, forest["draws"] / run["draws"], waic_error)
     statements = {
         f"over {LEAST_USABLE:.0%} of its chains give usable probabilities and intervals in the "
-        f"simulation (we count {share:.0%})": above(share, error, LEAST_USABLE),
+        f"simulation (we count {share:.0%} at the true rank)": above(share, error, LEAST_USABLE),
         "it chooses the rank about as well as converged fits": above(
             *mean_and_error(-regret), -MOST_REGRET
         ),

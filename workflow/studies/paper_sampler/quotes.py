@@ -16,7 +16,10 @@ def quotes(results: Results) -> dict[str, Any]:
     keys, of_chains = ["data", "rank"], ["shift", "map_error", "held", "gap", "accept_w"]
     medians = chains.groupby(keys)[of_chains].median()
     medians = medians.join(runs.groupby(keys)[["r_hat", "ess"]].median())
+    unusable = chains[~claims.usable(chains)]
+    below_true_rank = unusable["rank"] < results.settings()["design"]["rank"]
     return {
+        "unusable_at_low_ranks": unusable[below_true_rank],
         "medians": medians.reset_index(),
         "accept_phi": chains["accept_phi"].mean(),
         "most_waic_gap": claims.MOST_WAIC_GAP,
