@@ -196,6 +196,8 @@ def test_the_long_runs_stop_extend_and_thin_as_published_fits_do():
         ("a.json", '{"p": [[0.5, 0]], "q": [0.5]}', '{"p": [[0.5, 1e-7]], "q": [0.5, 0.5]}', ["q"]),
         ("a.csv", "mu\n1\n2\n", "mu\n2\n1\n", ["mu"]),
         ("a.csv", "mu,phi\n1,2\n", "mu\n1\n", ["phi"]),
+        ("a.json", '{"r": [{"a": 1, "seconds": 1}]}', '{"r": [{"a": 1, "seconds": 2}]}', []),
+        ("a.json", '{"r": [{"a": 1, "seconds": 1}]}', '{"r": [{"a": 2, "seconds": 1}]}', ["r"]),
         (
             "a.json",
             '{"0": {"a": [1], "seconds": [1]}}',

@@ -95,10 +95,16 @@ def _unpacked(value: Any) -> Any:
 
 def _leaves(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     if not isinstance(value, dict):
-        yield name, value
+        yield name, [_untimed(row) for row in value] if isinstance(value, list) else value
         return
-    for key in (key for key in value if not TIME.search(key)):
-        yield from _leaves(value[key], f"{name}/{key}".removeprefix("/"))
+    for key, inner in _untimed(value).items():
+        yield from _leaves(inner, f"{name}/{key}".removeprefix("/"))
+
+
+def _untimed(row: Any) -> Any:
+    if not isinstance(row, dict):
+        return row
+    return {key: value for key, value in row.items() if not TIME.search(key)}
 
 
 def _digest(content: bytes) -> str:
