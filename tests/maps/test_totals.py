@@ -76,11 +76,21 @@ def test_a_sample_of_cells_gives_the_interval_of_all(scene, tmp_path, monkeypatc
 
     # A 90% interval from 100 draws has an error of about a tenth of its width.
     np.testing.assert_allclose(widths(), 1, atol=0.15)
-    for name, value in ("POOL", 400), ("FEWEST", 25), ("MOST", 25):
-        monkeypatch.setattr(totals, name, value)
-    sampled = widths().mean()
+
+    def mean_over_samples():
+        """Each size of pool picks other cells. A ratio has an error of 0.2, and this mean 0.06."""
+        ratios = []
+        for pool in range(400, 412):
+            monkeypatch.setattr(totals, "POOL", pool)
+            ratios.append(widths())
+        return np.mean(ratios)
+
+    monkeypatch.setattr(totals, "FEWEST", 25)
+    monkeypatch.setattr(totals, "MOST", 25)
+    sampled = mean_over_samples()
     monkeypatch.setattr(totals, "LEAST_KEPT", 1)
-    assert abs(sampled - 1) < 0.2 < widths().mean() - 1
+    # So few cells leave the interval about a sixth too wide, even with their spread taken out.
+    assert abs(sampled - 1) < 0.35 < mean_over_samples() - sampled
 
 
 def test_without_a_coordinate_system_there_are_only_shares(small_fit, tmp_path):

@@ -140,4 +140,4 @@ def test_wrong_frequencies_of_the_stray_labels_fail():
         turned = model.terms.stray_frequencies[::-1]
         return replace(model, terms=replace(model.terms, stray_frequencies=turned))
 
-    assert worst_z("labels, no space", 3000, believed) > 4
+    assert worst_z("labels, no space", 9000, believed) > 4

@@ -25,10 +25,13 @@ def scored(rank, draws, chains=2):
 
 
 @pytest.mark.parametrize("rank", [2, "auto"])
-def test_the_score_is_the_librarys(rank):
+def test_the_score_is_the_librarys(rank, monkeypatch):
     fit, row = scored(rank, 30)
     expected = fit.log_predictive_density(DATA.test, DATA.test_counts, draws=60).sum()
-    assert row["lpd"] == pytest.approx(float(expected), abs=1e-3)
+    assert row["lpd"] == pytest.approx(float(expected), abs=0.05 * row["lpd_mcse"])
+    # The gap is that of interpolating between ranges, so more of them close it.
+    monkeypatch.setattr("studies.simulation.scoring.RANGES", 25)
+    assert lpd_and_error(fit, DATA, 60)[0] == pytest.approx(float(expected), abs=1e-4)
 
 
 @pytest.mark.slow
